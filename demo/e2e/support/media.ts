@@ -1,0 +1,68 @@
+// The title that browser tests play. Its picture is tiny, so that many play on two cores, and shows
+// its frame number in binary: white bars are ones, the lowest bit on the left.
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { cp, mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { ffmpeg, findFfmpeg } from '../../../origin/test/support/ffmpeg.js';
+import { CACHE } from '../../../origin/test/support/tools.js';
+
+export const DURATION_MS = 100_000;
+export const SEGMENT_MS = 2000;
+export const FRAME_MS = 20;
+export const FRAME_BITS = 16;
+
+/** The top-level file of each form. Generic names make them one title. */
+export const FORMS = {
+  mp4: 'index.mp4',
+  hls: 'index.m3u8',
+  ts: 'playlist.m3u8',
+  dash: 'manifest.mpd',
+};
+export type Form = keyof typeof FORMS;
+
+const picture = [
+  `color=size=${FRAME_BITS}x2:rate=${1000 / FRAME_MS}`,
+  "geq=lum='16+219*mod(floor(N/pow(2,X)),2)':cb=128:cr=128",
+  'scale=128:72:flags=neighbor,setsar=1',
+].join(',');
+const copy = `-i ${FORMS.mp4} -c copy`;
+const hls = `-f hls -hls_time ${SEGMENT_MS / 1000} -hls_playlist_type vod`;
+
+// Timestamps are left as ffmpeg writes them. B-frame delay, audio priming and the late start of
+// TS differ from form to form, and viewers must meet on the same picture all the same.
+const RECIPE = [
+  `-f lavfi -i ${picture} -f lavfi -i sine=440:sample_rate=48000 -t ${DURATION_MS / 1000}
+   -c:v libx264 -pix_fmt yuv420p -bf 2 -b_strategy 0 -g ${SEGMENT_MS / FRAME_MS} -sc_threshold 0
+   -c:a aac -b:a 32k -movflags +faststart ${FORMS.mp4}`,
+  `${copy} ${hls} -hls_segment_type fmp4 ${FORMS.hls}`,
+  `${copy} ${hls} ${FORMS.ts}`,
+  `${copy} -f dash -seg_duration ${SEGMENT_MS / 1000} ${FORMS.dash}`,
+];
+
+/** The folder that holds the title in all its forms. Made once for each recipe and ffmpeg. */
+export async function packagedTitle(): Promise<string> {
+  const key = createHash('sha256')
+    .update([findFfmpeg(), ...RECIPE].join())
+    .digest('hex');
+  const folder = join(CACHE, 'media', key.slice(0, 12));
+  if (existsSync(folder)) return folder;
+
+  await mkdir(join(CACHE, 'media'), { recursive: true });
+  const draft = await mkdtemp(`${folder}-`);
+  try {
+    for (const command of RECIPE) await ffmpeg(command.split(/\s+/), { cwd: draft });
+    await rename(draft, folder);
+  } catch (error) {
+    await rm(draft, { recursive: true });
+    // Another run may have made it meanwhile.
+    if (!existsSync(folder)) throw error;
+  }
+  return folder;
+}
+
+/** Copies the title into `library` under each name. Viewers of different copies never meet. */
+export async function addTitles(library: string, names: string[]): Promise<void> {
+  const title = await packagedTitle();
+  await Promise.all(names.map((name) => cp(title, join(library, name), { recursive: true })));
+}
