@@ -1,0 +1,73 @@
+/**
+ * Makes the demo's clip in demo/media: `npx tsx demo/clip/make.ts`.
+ * Needs ffmpeg with libx264 and libass, and the Inter typeface. The result is committed, so that
+ * building the package needs neither.
+ */
+import { execFileSync } from 'node:child_process';
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { HEIGHT, WIDTH, picture } from './picture.js';
+
+const DURATION_S = 176; // A whole number of laps of the hand.
+const FRAME_RATE = 25;
+const SEGMENT_S = 2;
+const SAMPLE_RATE = 16_000;
+/** All forms together. The clip ships in the npm package. */
+const BUDGET_BYTES = 2_000_000;
+/** A soft note each second, in semitones from A4: viewers who are apart sound like a round. */
+const TUNE = [-9, -2, 3, 7, 5, 3, 0, -2];
+
+const work = fs.mkdtempSync(join(tmpdir(), 'paceline-clip-'));
+const out = join(work, 'media');
+const media = fileURLToPath(new URL('../media', import.meta.url));
+
+function ffmpeg(...options: string[]): void {
+  const args = ['-v', 'error', ...options.flatMap((option) => option.split(' '))];
+  execFileSync('ffmpeg', args, { cwd: work, stdio: 'inherit' });
+}
+
+try {
+  fs.mkdirSync(join(out, 'segments'), { recursive: true });
+  fs.writeFileSync(join(work, 'picture.ass'), picture(DURATION_S));
+
+  // The sound goes through ADTS and the picture has no B-frames, so both start at zero with no
+  // edit list, and one `currentTime` is one picture in every player. The AAC encoder's delay of
+  // one frame is made up for by playing the notes that much early.
+  const time = `(t+${1024 / SAMPLE_RATE})`;
+  const age = `mod(${time},1)`;
+  const note = TUNE.map((step, at) => `${step}*eq(floor(mod(${time},${TUNE.length})),${at})`);
+  const envelope = `min(${age}*200,1)*max(exp(-7*${age})-0.02,0)`;
+  ffmpeg(
+    `-f lavfi -i aevalsrc='0.3*${envelope}*sin(2*PI*440*pow(2,(${note.join('+')})/12)*${age})':s=${SAMPLE_RATE}`,
+    `-t ${DURATION_S - 1024 / SAMPLE_RATE} -c:a aac -b:a 8k -cutoff 1500 sound.aac`,
+  );
+  ffmpeg(
+    `-f lavfi -i color=size=${WIDTH}x${HEIGHT}:rate=${FRAME_RATE}:duration=${DURATION_S}`,
+    '-i sound.aac -vf format=rgb24,ass=picture.ass,scale=out_color_matrix=bt709,format=yuv420p',
+    '-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1',
+    '-c:v libx264 -preset slow -tune animation -crf 29 -bf 0 -refs 3',
+    `-g ${FRAME_RATE * SEGMENT_S} -sc_threshold 0`,
+    '-c:a copy -movflags +faststart -fflags +bitexact media/clip.mp4',
+  );
+  ffmpeg(
+    `-i media/clip.mp4 -c copy -fflags +bitexact -f dash -seg_duration ${SEGMENT_S}`,
+    '-init_seg_name segments/$RepresentationID$-init.m4s',
+    '-media_seg_name segments/$RepresentationID$-$Number%03d$.m4s',
+    '-hls_playlist 1 -hls_master_name clip.m3u8 media/clip.mpd',
+  );
+
+  const sizeBytes = fs
+    .readdirSync(out, { recursive: true, encoding: 'utf8' })
+    .map((name) => fs.statSync(join(out, name)))
+    .reduce((sum, entry) => sum + (entry.isFile() ? entry.size : 0), 0);
+  if (sizeBytes > BUDGET_BYTES) {
+    throw new Error(`The clip takes ${sizeBytes} of ${BUDGET_BYTES} bytes: raise -crf.`);
+  }
+  fs.rmSync(media, { recursive: true, force: true });
+  fs.cpSync(out, media, { recursive: true });
+  console.log(`Wrote ${sizeBytes} bytes to ${media}`);
+} finally {
+  fs.rmSync(work, { recursive: true });
+}
