@@ -2,7 +2,7 @@
 // its frame number in binary: white bars are ones, the lowest bit on the left.
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { cp, mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
+import { cp, mkdir, mkdtemp, readdir, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ffmpeg, findFfmpeg } from '../../../origin/test/support/ffmpeg.js';
 import { CACHE } from '../../../origin/test/support/tools.js';
@@ -65,4 +65,11 @@ export async function packagedTitle(): Promise<string> {
 export async function addTitles(library: string, names: string[]): Promise<void> {
   const title = await packagedTitle();
   await Promise.all(names.map((name) => cp(title, join(library, name), { recursive: true })));
+}
+
+/** The size of one copy of the title, in all its forms. */
+export async function titleSizeBytes(): Promise<number> {
+  const folder = await packagedTitle();
+  const files = await Promise.all((await readdir(folder)).map((name) => stat(join(folder, name))));
+  return files.reduce((sum, { size }) => sum + size, 0);
 }

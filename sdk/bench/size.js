@@ -1,0 +1,44 @@
+// Measures what each entry of the built SDK adds to an application, minified and gzipped, against
+// sdk/size-budget.json. The sizes are recorded there (`--write`) so that growth shows in a diff.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
+
+/** Versions of zlib and esbuild differ by a few bytes, and a small edit need not touch the record. */
+const RECORD_TOLERANCE_BYTES = 100;
+
+const budgetFile = new URL('../size-budget.json', import.meta.url);
+const budget = JSON.parse(readFileSync(budgetFile, 'utf8'));
+const writes = process.argv.includes('--write');
+
+function measureBytes(entry) {
+  const { outputFiles } = buildSync({
+    stdin: {
+      contents: `export * from '${entry}';`,
+      resolveDir: fileURLToPath(new URL('../..', import.meta.url)),
+    },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    write: false,
+  });
+  return gzipSync(outputFiles[0].contents, { level: 9 }).length;
+}
+
+function fail(message) {
+  console.error(message);
+  process.exitCode = 1;
+}
+
+for (const [entry, recordedBytes] of Object.entries(budget.measuredBytes)) {
+  const bytes = (budget.measuredBytes[entry] = measureBytes(entry));
+  console.log(`${entry.padEnd(16)}${bytes} of ${budget.limitBytes} bytes`);
+  if (bytes > budget.limitBytes) {
+    fail(`${entry} is ${bytes - budget.limitBytes} bytes over its budget.`);
+  } else if (!writes && Math.abs(bytes - recordedBytes) > RECORD_TOLERANCE_BYTES) {
+    fail(`${entry} is recorded as ${recordedBytes} bytes. Run \`npm run size -- --write\`.`);
+  }
+}
+
+if (writes) writeFileSync(budgetFile, `${JSON.stringify(budget, null, 2)}\n`);
