@@ -1,0 +1,169 @@
+import { guard, listen } from './events.js';
+import { Playhead } from './pacing/playhead.js';
+import type { Adapter, HeaderReader, Player } from './players/player.js';
+import { popularityOf } from './protocol/tag.js';
+import { Viewing, type Viewer } from './reporting/viewing.js';
+import type { IdleReason, Pace, PaceOptions, PaceState } from './types.js';
+
+/** Joins a player, through its adapter, to a viewing of whatever it loads. */
+export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
+  const life = new AbortController();
+  const { signal } = life;
+  const events = new EventTarget();
+  let enabled = options.enabled ?? true;
+  let adPlaying = false;
+  let pageGone = false;
+  let playhead: Playhead | undefined;
+  let viewing: Viewing | undefined;
+  let source: string | null | undefined;
+  let announced = '';
+
+  /** Why the viewer does not follow hints, if it does not. */
+  const hold = (): IdleReason | undefined => {
+    if (!enabled || signal.aborted) return 'disabled';
+    if (adPlaying) return 'ad';
+    const busy = player.busy?.();
+    if (busy) return busy;
+    if (/[?&]rate=/.test(source ?? '')) return 'retimed';
+    if (playhead?.nudger.overruled) return 'chosen-rate';
+  };
+
+  const positionMs = (): number => {
+    if (!playhead) return 0;
+    const firstFrameSeconds = player.firstFrameSeconds?.() ?? 0;
+    return Math.max(0, playhead.media.currentTime - firstFrameSeconds) * 1000;
+  };
+
+  const readState = (): PaceState => {
+    const tag = viewing?.tag?.tag;
+    const playState = playhead?.readState() ?? 'a';
+    let idle = hold() ?? (viewing?.connected ? undefined : 'no-server');
+    if (playState !== 'p') idle ??= /[aef]/.test(playState) ? 'paused' : 'buffering';
+    return {
+      mode: playhead?.nudger.mode ?? 'normal',
+      rate: playhead?.media.playbackRate ?? 1,
+      tag,
+      popularity: tag ? popularityOf(tag) : undefined,
+      shiftMs: Math.abs(playhead?.nudger.remainingMs ?? 0),
+      positionMs: positionMs(),
+      idle,
+    };
+  };
+
+  const endViewing = (): void => {
+    const ended = viewing;
+    viewing = undefined;
+    ended?.end();
+  };
+
+  /** Catches up with the player's element and source. */
+  const sync = (): Viewing | undefined => {
+    const media = signal.aborted ? null : player.media();
+    const next = signal.aborted || pageGone ? null : player.source();
+    if (next !== source) endViewing();
+    source = next;
+    if ((media ?? undefined) !== playhead?.media) {
+      playhead?.destroy();
+      playhead = media ? new Playhead(media, update) : undefined;
+    }
+    if (source) viewing ??= new Viewing(source, viewer, options.server);
+    return viewing;
+  };
+
+  let updating = false;
+  const update = guard(() => {
+    // Configuring a player makes it fire events, which lead back here.
+    if (updating) return;
+    updating = true;
+    try {
+      sync();
+      if (playhead?.media.readyState) viewing?.search(player.opaque);
+      viewing?.update();
+      playhead?.nudger.update();
+    } finally {
+      updating = false;
+    }
+    const detail = readState();
+    const gist = [detail.mode, detail.rate, detail.tag, detail.idle].join();
+    if (gist === announced || signal.aborted) return;
+    announced = gist;
+    events.dispatchEvent(new CustomEvent('change', { detail }));
+  });
+
+  const viewer: Viewer = {
+    sample() {
+      if (!playhead) return;
+      const held = hold();
+      return {
+        // The title stands still during an ad, whatever the element does.
+        state: held === 'ad' ? 'a' : playhead.readState(),
+        follows: !held,
+        rate: playhead.media.playbackRate,
+        positionMs: positionMs(),
+        phaseMs: playhead.nudger.phaseMs,
+        clockMs: performance.now(),
+      };
+    },
+    steer: (phaseMs) => playhead?.nudger.steer(phaseMs),
+    onInfo({ forwardBufferMs }, until) {
+      if (options.forwardBuffer !== false && forwardBufferMs > 0) {
+        player.setForwardBuffer?.(forwardBufferMs / 1000, until);
+      }
+    },
+    onChange: update,
+  };
+
+  const destroy = guard(() => {
+    life.abort();
+    sync();
+  });
+
+  const player: Player = adapter({
+    signal,
+    update,
+    destroy,
+    restart: guard(() => {
+      // Loading resets the rate, which must not be taken for someone undoing a nudge.
+      endViewing();
+      playhead?.destroy();
+      playhead = undefined;
+      update();
+    }),
+    request: guard((url: string) => sync()?.decorate(url)),
+    response: guard((url: string, header: HeaderReader, isSource?: boolean) =>
+      sync()?.observe(url, header, isSource),
+    ),
+  });
+
+  // A page that returns from the back-forward cache starts a new viewing.
+  const onPage = ({ type }: Event): void => {
+    pageGone = type === 'pagehide';
+    update();
+  };
+  listen(window, ['pagehide', 'pageshow'], onPage, signal);
+  update();
+
+  return Object.defineProperties(
+    events,
+    Object.getOwnPropertyDescriptors({
+      destroy,
+      get state() {
+        return readState();
+      },
+      get enabled() {
+        return enabled;
+      },
+      set enabled(value: boolean) {
+        enabled = value;
+        update();
+      },
+      get adPlaying() {
+        return adPlaying;
+      },
+      set adPlaying(value: boolean) {
+        adPlaying = value;
+        update();
+      },
+    }),
+  ) as Pace;
+}

@@ -1,0 +1,35 @@
+/** Wraps code that a player calls, so that no exception of ours can reach the player. */
+export function guard<Args extends unknown[], Result>(
+  action: (...args: Args) => Result,
+): (...args: Args) => Result | undefined {
+  return (...args) => {
+    try {
+      return action(...args);
+    } catch (error) {
+      console.warn('Paceline:', error);
+    }
+  };
+}
+
+export function onAbort(signal: AbortSignal, action: () => void): void {
+  signal.addEventListener('abort', guard(action));
+}
+
+export interface Listenable {
+  addEventListener(type: string, listener: (event: Event) => void): unknown;
+  removeEventListener(type: string, listener: (event: Event) => void): unknown;
+}
+
+/** Listens until `signal` aborts. Shaka's event targets do not know the `signal` option. */
+export function listen(
+  target: Listenable,
+  types: string[],
+  listener: (event: Event) => void,
+  signal: AbortSignal,
+): void {
+  const guarded = guard(listener);
+  for (const type of types) {
+    target.addEventListener(type, guarded);
+    onAbort(signal, () => target.removeEventListener(type, guarded));
+  }
+}

@@ -1,0 +1,4 @@
+/** The script-tag build, whose exports become the global `Paceline`. */
+export { attachHls } from './hls.js';
+export { attachMedia } from './index.js';
+export { attachShaka } from './shaka.js';

@@ -1,0 +1,76 @@
+import type { Mode } from './protocol/hint.js';
+import type { PopularityClass, Tag } from './protocol/tag.js';
+
+export type { Mode, PopularityClass, Tag };
+
+export interface PaceOptions {
+  /**
+   * Where Paceline is mounted, such as `https://video.example.com/paceline`. Without it the SDK
+   * follows the media's `Link` header; a bare element tries the root of the media's host.
+   */
+  server?: string;
+  /** False leaves the player's forward buffer alone. Default: true. */
+  forwardBuffer?: boolean;
+  /** The first value of {@link Pace.enabled}. Default: true. */
+  enabled?: boolean;
+}
+
+/** Why a viewer cannot be steered. Of several, the first in this list is given. */
+export type IdleReason =
+  /** `enabled` is false, or `destroy()` was called. */
+  | 'disabled'
+  | 'ad'
+  /** The player's own catch-up, such as for live latency, owns the rate. */
+  | 'catch-up'
+  /** The source is a `?rate=` form, whose speed is in the media. */
+  | 'retimed'
+  /** The viewer, the page or an extension chose a speed. */
+  | 'chosen-rate'
+  /** No Paceline server has been found, or it does not answer. */
+  | 'no-server'
+  /** Paused, ended, failed or not started, as when autoplay is blocked. */
+  | 'paused'
+  /** Starting, seeking or stalled. */
+  | 'buffering';
+
+export interface PaceState {
+  mode: Mode;
+  /** The element's playback rate, whoever set it. */
+  rate: number;
+  tag: Tag | undefined;
+  popularity: PopularityClass | undefined;
+  /** What is left to gain (`fast`) or lose (`slow`). Zero in mode `normal`. */
+  shiftMs: number;
+  /** The playhead, counted from the title's first frame: the same picture in every player. */
+  positionMs: number;
+  /** Undefined while the viewer plays and follows hints. */
+  idle: IdleReason | undefined;
+}
+
+export type PaceChangeEvent = CustomEvent<PaceState>;
+
+/** The SDK, attached to one player. */
+export interface Pace extends EventTarget {
+  /** A fresh snapshot on each read. */
+  readonly state: PaceState;
+  /** While false the viewer still reports, so others may come to it, but is never nudged. */
+  enabled: boolean;
+  /** Set it while an ad plays that the player does not know as one. */
+  adPlaying: boolean;
+  /** Leaves the player as it was found. Safe to call twice. */
+  destroy(): void;
+
+  /** `change` fires when `mode`, `rate`, `tag`, `popularity` or `idle` changes. */
+  addEventListener(
+    type: 'change',
+    listener: (event: PaceChangeEvent) => void,
+    options?: boolean | AddEventListenerOptions,
+  ): void;
+  addEventListener(...args: Parameters<EventTarget['addEventListener']>): void;
+  removeEventListener(
+    type: 'change',
+    listener: (event: PaceChangeEvent) => void,
+    options?: boolean | EventListenerOptions,
+  ): void;
+  removeEventListener(...args: Parameters<EventTarget['removeEventListener']>): void;
+}
