@@ -58,6 +58,12 @@ try {
     '-hls_playlist 1 -hls_master_name clip.m3u8 media/clip.mpd',
   );
 
+  // The muxer dates each segment with the time of this run, which says nothing about the clip.
+  for (const name of ['media_0.m3u8', 'media_1.m3u8']) {
+    const playlist = fs.readFileSync(join(out, name), 'utf8');
+    fs.writeFileSync(join(out, name), playlist.replace(/^#EXT-X-PROGRAM-DATE-TIME.*\n/gm, ''));
+  }
+
   const sizeBytes = fs
     .readdirSync(out, { recursive: true, encoding: 'utf8' })
     .map((name) => fs.statSync(join(out, name)))
