@@ -1,6 +1,7 @@
 import terser from '@rollup/plugin-terser';
 import dts from 'rollup-plugin-dts';
 import esbuild from 'rollup-plugin-esbuild';
+import { demoAssets } from './demo/rollup-assets.js';
 
 const sdkEntries = {
   index: 'sdk/src/index.ts',
@@ -26,6 +27,18 @@ const builds = {
       external,
       output: modules('server'),
       plugins: [esbuild()],
+    },
+  ],
+  demo: [
+    {
+      input: 'demo/src/main.ts',
+      external,
+      output: {
+        file: 'dist/demo/page/demo.js',
+        format: 'iife',
+        globals: { 'hls.js': 'Hls', 'shaka-player': 'shaka' },
+      },
+      plugins: [esbuild(), demoAssets('dist/demo')],
     },
   ],
   types: [

@@ -1,0 +1,102 @@
+import { PLAYER_KINDS } from './players.js';
+import { type Reading, rearS } from './reading.js';
+import { Viewer } from './viewer.js';
+
+/** Where the first viewers start. The outer two close 3 s at a tenth of a second each second. */
+const OPENING_S = [3, 1.5, 0];
+/** One viewer alone makes this up in half a minute. */
+const SETBACK_S = 1.5;
+/** Two full rows, and as many videos as a phone decodes with ease. */
+const MAX_VIEWERS = 6;
+
+/** The viewers in this window, and all that a visitor can do to them. */
+export class Audience {
+  viewers: readonly Viewer[] = [];
+  pacing = true;
+  /** Counts the starts, so that a view knows when its history no longer applies. */
+  run = 0;
+
+  constructor(
+    public playing: boolean,
+    private readonly onChange: () => void,
+  ) {}
+
+  get readings(): Reading[] {
+    return this.viewers.flatMap((viewer) => viewer.reading ?? []);
+  }
+
+  get full(): boolean {
+    return this.viewers.length >= MAX_VIEWERS;
+  }
+
+  /** Starts a new set of viewers: apart from the top, or close behind those at `othersS`. */
+  async start(othersS?: number): Promise<void> {
+    for (const viewer of this.viewers) viewer.destroy();
+    this.viewers = [];
+    this.run++;
+    const viewers = OPENING_S.map((openingS, index) =>
+      this.#open(
+        othersS === undefined ? openingS : othersS - (SETBACK_S * index) / OPENING_S.length,
+      ),
+    );
+    // Players take different times to load, which would otherwise add to the gaps.
+    await Promise.all(viewers.map((viewer) => viewer.settled));
+    for (const viewer of viewers) this.#follow(viewer);
+  }
+
+  async add(): Promise<void> {
+    if (this.full) return;
+    const viewer = this.#open((rearS(this.readings) ?? 0) - SETBACK_S);
+    await viewer.settled;
+    this.#follow(viewer);
+  }
+
+  remove(viewer: Viewer): void {
+    viewer.destroy();
+    this.viewers = this.viewers.filter((other) => other !== viewer);
+    this.onChange();
+  }
+
+  knock({ video }: Viewer): void {
+    video.currentTime = Math.max(0, video.currentTime - SETBACK_S);
+  }
+
+  /** At most one viewer is heard. */
+  toggleSound(viewer: Viewer): void {
+    for (const other of this.viewers) other.video.muted = other !== viewer || !other.video.muted;
+    this.onChange();
+  }
+
+  setPacing(on: boolean): void {
+    this.pacing = on;
+    for (const viewer of this.viewers) viewer.setPacing(on);
+    this.onChange();
+  }
+
+  setPlaying(on: boolean): void {
+    this.playing = on;
+    for (const viewer of this.viewers) this.#follow(viewer);
+    this.onChange();
+  }
+
+  #open(startS: number): Viewer {
+    let number = 1;
+    while (this.viewers.some((viewer) => viewer.number === number)) number++;
+    const kind = PLAYER_KINDS[(number - 1) % PLAYER_KINDS.length]!;
+    const viewer = new Viewer(number, kind, Math.max(0, startS));
+    viewer.setPacing(this.pacing);
+    viewer.video.addEventListener('ended', () => void this.start());
+    this.viewers = [...this.viewers, viewer];
+    this.onChange();
+    return viewer;
+  }
+
+  #follow(viewer: Viewer): void {
+    if (!this.viewers.includes(viewer)) return;
+    if (!this.playing) return viewer.video.pause();
+    viewer.video.play().catch((error: unknown) => {
+      // A browser that forbids autoplay gets the Play button. Other faults show on the card.
+      if (error instanceof DOMException && error.name === 'NotAllowedError') this.setPlaying(false);
+    });
+  }
+}

@@ -1,0 +1,41 @@
+/** The element that `selector` names. The page's own markup guarantees it, so a miss is a bug. */
+export function find<T extends Element = HTMLElement>(
+  selector: string,
+  root: ParentNode = document,
+): T {
+  const element = root.querySelector<T>(selector);
+  if (!element) throw new Error(`The page has no ${selector}.`);
+  return element;
+}
+
+export function part<T extends Element = HTMLElement>(root: ParentNode, name: string): T {
+  return find<T>(`[data-part="${name}"]`, root);
+}
+
+/** Writes only a change, since a live region is read aloud on every write. */
+export function setText(element: Element, text: string): void {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+export function setAttribute(element: Element, name: string, value: string | boolean): void {
+  if (element.getAttribute(name) !== String(value)) element.setAttribute(name, String(value));
+}
+
+export function setIcon(use: Element, icon: string): void {
+  setAttribute(use, 'href', `#icon-${icon}`);
+}
+
+export function svg(
+  name: string,
+  attributes: Record<string, string | number>,
+  text = '',
+): SVGElement {
+  const element = document.createElementNS('http://www.w3.org/2000/svg', name);
+  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, String(value));
+  element.textContent = text;
+  return element;
+}
+
+export function prefersStillness(): boolean {
+  return matchMedia('(prefers-reduced-motion: reduce)').matches;
+}

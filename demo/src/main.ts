@@ -1,0 +1,26 @@
+import { Audience } from './audience.js';
+import { prefersStillness } from './dom.js';
+import { rearS } from './reading.js';
+import { cards } from './views/cards.js';
+import { controls } from './views/controls.js';
+import { gap } from './views/gap.js';
+import { OtherWindows } from './windows.js';
+
+/** At this pace the chart's lines grow by a pixel or two at a time. */
+const TICK_MS = 100;
+
+const audience = new Audience(!prefersStillness(), () => queueMicrotask(render));
+const otherWindows = new OtherWindows(() => (audience.playing ? audience.readings : []));
+const views = [controls(audience), cards(audience), gap(audience)];
+
+function render(): void {
+  const readings = [...audience.readings, ...(audience.playing ? otherWindows.readings : [])];
+  for (const view of views) view({ nowS: performance.now() / 1000, readings });
+}
+
+setInterval(() => {
+  render();
+  otherWindows.announce();
+}, TICK_MS);
+
+void otherWindows.greet().then(() => audience.start(rearS(otherWindows.readings)));

@@ -1,0 +1,66 @@
+import Hls from 'hls.js';
+import shaka from 'shaka-player';
+import { attachHls } from '../../sdk/src/hls.js';
+import { attachMedia } from '../../sdk/src/index.js';
+import { attachShaka } from '../../sdk/src/shaka.js';
+
+export type Pace = ReturnType<typeof attachMedia>;
+
+export interface Player {
+  /** The one line that an application adds. */
+  attach(): Pace;
+  destroy(): void;
+}
+
+export interface PlayerKind {
+  name: string;
+  format: string;
+  open(video: HTMLVideoElement, startS: number, onFault: () => void): Player;
+}
+
+const clipUrl = (extension: string): string =>
+  new URL(`media/clip.${extension}`, document.baseURI).href;
+
+export const PLAYER_KINDS: readonly PlayerKind[] = [
+  {
+    name: 'hls.js',
+    format: 'HLS',
+    open(video, startS, onFault) {
+      const hls = new Hls({ startPosition: startS });
+      hls.on(Hls.Events.ERROR, (_event, { fatal }) => {
+        if (fatal) onFault();
+      });
+      hls.loadSource(clipUrl('m3u8'));
+      hls.attachMedia(video);
+      return { attach: () => attachHls(hls), destroy: () => hls.destroy() };
+    },
+  },
+  {
+    name: 'Shaka',
+    format: 'DASH',
+    open(video, startS, onFault) {
+      const player = new shaka.Player();
+      player
+        .attach(video)
+        .then(() => player.load(clipUrl('mpd'), startS))
+        .catch(onFault);
+      return { attach: () => attachShaka(player), destroy: () => void player.destroy() };
+    },
+  },
+  {
+    name: '<video>',
+    format: 'MP4',
+    open(video, startS) {
+      video.preload = 'auto';
+      video.src = clipUrl('mp4');
+      video.currentTime = startS;
+      return {
+        attach: () => attachMedia(video),
+        destroy() {
+          video.removeAttribute('src');
+          video.load();
+        },
+      };
+    },
+  },
+];
