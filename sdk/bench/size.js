@@ -22,6 +22,7 @@ function measureBytes(entry) {
     minify: true,
     format: 'esm',
     write: false,
+    logLevel: 'error',
   });
   return gzipSync(outputFiles[0].contents, { level: 9 }).length;
 }

@@ -22,7 +22,7 @@ export function provideFfmpeg(): string {
   const found = findFfmpeg();
   if (found) return found;
   const path = binaryOf(provideStandIn(STAND_IN, '1'));
-  // Its install script does this, but npm may be set to run none.
+  // The package leaves this to its install script, which is not run.
   chmodSync(path, 0o755);
   return path;
 }

@@ -45,7 +45,14 @@ export function findStandIn(name: string): string | undefined {
 export function provideStandIn(name: string, version: string): string {
   if (!findStandIn(name)) {
     console.log(`Installing ${name} in .cache/tools`);
-    const args = ['install', '--prefix', 'tools', '--no-audit', '--no-fund', `${name}@${version}`];
+    const args = [
+      'install',
+      '--prefix',
+      'tools',
+      '--ignore-scripts',
+      '--no-audit',
+      `${name}@${version}`,
+    ];
     mkdirSync(STAND_INS, { recursive: true });
     execFileSync('npm', args, { cwd: CACHE, stdio: 'inherit', shell: WINDOWS });
   }
