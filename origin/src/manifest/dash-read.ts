@@ -43,9 +43,10 @@ function periodSpans(
 
 /** Reads an ISO 8601 duration. Packagers write years and months only as zeros. */
 function timeMs(element: Element | undefined, name: string): number | undefined {
-  const match = /^P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d*\.\d*|\d+)S)?)?$/.exec(
-    attribute(element, name) ?? '',
-  );
+  const match =
+    /^P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d*\.\d*|\d+)S)?)?$/.exec(
+      attribute(element, name) ?? '',
+    );
   if (!match) return undefined;
   const unitsMs = [86_400_000, 3_600_000, 60_000, 1000];
   return unitsMs.reduce((sum, unitMs, index) => sum + unitMs * (Number(match[index + 1]) || 0), 0);

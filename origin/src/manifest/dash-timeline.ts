@@ -79,7 +79,7 @@ export class Timeline {
   /** The last run that starts at or before `value`. */
   #runAt(key: 'index' | 'time', value: number): Run | undefined {
     let low = 0;
-    for (let high = this.#runs.length; low < high; ) {
+    for (let high = this.#runs.length; low < high;) {
       const middle = (low + high) >> 1;
       if ((this.#runs[middle]?.[key] ?? Infinity) <= value) low = middle + 1;
       else high = middle;

@@ -57,7 +57,8 @@ export function parseXml(source: Source): Element {
         const mend = top ? `close <${top.tagName}> first` : 'remove it';
         fail(source, start, `</${closed}> is out of place; ${mend}`);
       }
-      if (!top.element.children.length) top.element.content = valueAt(text, top.contentStart, start);
+      if (!top.element.children.length)
+        top.element.content = valueAt(text, top.contentStart, start);
       continue;
     }
 
@@ -65,7 +66,7 @@ export function parseXml(source: Source): Element {
     if (!tagName) fail(source, start, 'this < starts no complete tag; finish it or write &lt;');
     const name = tagName.slice(tagName.indexOf(':') + 1);
     const element: Element = { name, start, attributes: new Map(), children: [] };
-    for (let match; (match = take(ATTRIBUTE)); ) {
+    for (let match; (match = take(ATTRIBUTE));) {
       const [, key = '', quoted = ''] = match;
       if (element.attributes.has(key)) fail(source, at, `<${tagName}> has ${key} twice; keep one`);
       element.attributes.set(key, valueAt(text, at - quoted.length + 1, at - 1));

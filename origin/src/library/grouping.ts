@@ -1,0 +1,118 @@
+/** Decides which files make one title, and what it is called. */
+import { posix } from 'node:path';
+import type { Manifest, Track } from '../manifest/index.js';
+import type { Entry } from './entry.js';
+import { extensionOf } from './media-types.js';
+import { append, type SegmentIndex } from './segment-index.js';
+
+/** One way to play a title: a top-level manifest, or an MP4 file. */
+export interface Form {
+  path: string;
+  /** The form's own manifest and its media playlists, with the track that it gives each. */
+  manifests: Map<string, { manifest: Manifest; track?: Track }>;
+}
+
+const GENERIC_NAME = /^(index|master|manifest|playlist)$/i;
+
+/** A manifest under another name, such as a saved log, counts only if a playlist leads to it. */
+const TOP_LEVEL_EXTENSIONS = new Set(['m3u8', 'm3u', 'mpd', '']);
+
+/** A segment with more forms than this is an ident or an ad, and comparing them all is slow. */
+const MAX_SHARERS = 32;
+
+/** The forms of each title, by id. The result does not depend on the order of `entries`. */
+export function groupForms(
+  entries: ReadonlyMap<string, Entry>,
+  index: SegmentIndex,
+): Map<string, Form[]> {
+  const forms = findForms(entries, index);
+  const groups = new Map(forms.map((form) => [form, [form]]));
+  const unite = (a: Form, b: Form): void => {
+    const [kept, joining] = [groups.get(a) ?? [], groups.get(b) ?? []];
+    if (kept === joining) return;
+    for (const form of joining) groups.set(form, kept);
+    kept.push(...joining);
+  };
+
+  const namesakes = new Map<string, Form>();
+  for (const form of forms) {
+    const name = nameOf(form.path);
+    unite(namesakes.get(name) ?? form, form);
+    namesakes.set(name, form);
+  }
+  for (const [a, b] of sharingPairs(forms, entries, index)) unite(a, b);
+
+  const titles = new Map<string, Form[]>();
+  for (const group of new Set(groups.values())) {
+    group.sort((a, b) => (a.path < b.path ? -1 : 1));
+    const names = group.map(({ path }) => nameOf(path)).sort();
+    const generic = names.find((name) => posix.basename(name) === 'index');
+    // `film/index.m3u8` is `film`, unless `film.mp4` has that name.
+    const folder = posix.dirname(generic ?? '');
+    const short = folder !== '.' && !namesakes.has(folder) && posix.basename(folder) !== 'index';
+    titles.set(short ? folder : (generic ?? names[0] ?? ''), group);
+  }
+  return titles;
+}
+
+/** The path without its extension, with all generic names made one. */
+function nameOf(path: string): string {
+  const { dir, name } = posix.parse(path);
+  return posix.join(dir, GENERIC_NAME.test(name) ? 'index' : name);
+}
+
+function findForms(entries: ReadonlyMap<string, Entry>, index: SegmentIndex): Form[] {
+  const forms: Form[] = [];
+  const children = new Set<string>();
+  for (const [path, { manifest, movie }] of entries) {
+    if (movie && !index.find(path).length) forms.push({ path, manifests: new Map() });
+    if (!manifest || !TOP_LEVEL_EXTENSIONS.has(extensionOf(path))) continue;
+
+    const manifests: Form['manifests'] = new Map([[path, { manifest }]]);
+    for (const { path: childPath, track } of manifest.playlists) {
+      const child = entries.get(childPath)?.manifest;
+      if (!child || child.playlists.length || manifests.has(childPath)) continue;
+      manifests.set(childPath, { manifest: child, track });
+      children.add(childPath);
+    }
+    forms.push({ path, manifests });
+  }
+  return forms.filter(({ path }) => !children.has(path)).sort((a, b) => (a.path < b.path ? -1 : 1));
+}
+
+/**
+ * Forms of one folder where most of the smaller one's segments are in the other as well. Asking
+ * for most keeps two films apart when they open with the same ident.
+ */
+function* sharingPairs(
+  forms: Form[],
+  entries: ReadonlyMap<string, Entry>,
+  index: SegmentIndex,
+): Generator<[Form, Form]> {
+  const formsByManifest = new Map<string, Form[]>();
+  for (const form of forms) {
+    for (const path of form.manifests.keys()) append(formsByManifest, path, form);
+  }
+
+  // For each form, how many segments it has in common with each form, itself included.
+  const common = new Map(forms.map((form) => [form, new Map<Form, number>()]));
+  const count = (path: string): void => {
+    const uses = index.find(path, Infinity).filter(({ role }) => role === 'segment');
+    const users = new Set(uses.flatMap((use) => formsByManifest.get(use.manifestPath) ?? []));
+    for (const a of users) {
+      const counts = common.get(a);
+      for (const b of users.size > MAX_SHARERS ? [a] : users) {
+        counts?.set(b, (counts.get(b) ?? 0) + 1);
+      }
+    }
+  };
+  for (const path of entries.keys()) count(path);
+  for (const path of index.listedPaths()) if (!entries.has(path)) count(path);
+
+  for (const [a, counts] of common) {
+    for (const [b, shared] of counts) {
+      const most = shared * 2 > (counts.get(a) ?? 0);
+      if (most && posix.dirname(a.path) === posix.dirname(b.path)) yield [a, b];
+    }
+  }
+}
