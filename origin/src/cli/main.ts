@@ -1,0 +1,30 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { InputError, UsageError } from '../errors.js';
+import { packageVersion } from '../package-files.js';
+import { addDemoCommand } from './demo.js';
+import { addServeCommand } from './serve.js';
+
+const program = new Command('paceline')
+  .description('Brings viewers of one video together, so that one fetch serves them all.')
+  .version(packageVersion())
+  .exitOverride()
+  .configureOutput({ outputError: () => undefined });
+
+addDemoCommand(program);
+addServeCommand(program);
+
+function fail(message: string, exitCode: number): never {
+  console.error(`paceline: ${message.replace(/\s*\n\s*/g, ' ')}`);
+  process.exit(exitCode);
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof InputError) fail(error.message, error instanceof UsageError ? 2 : 1);
+  if (!(error instanceof CommanderError)) throw error;
+  if (error.exitCode === 0) process.exit(0);
+  if (error.code === 'commander.help') process.exit(2);
+  fail(`${error.message.replace(/^error: |\.$/g, '')}; see --help`, 2);
+}

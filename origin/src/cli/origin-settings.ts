@@ -1,0 +1,41 @@
+import { ORIGIN_DEFAULTS, type OriginOptions } from '../options.js';
+import { PACING_MODES } from '../pacing/pacer.js';
+import { type Address, ADDRESS_DEFAULTS, ADDRESS_SETTINGS } from './listen.js';
+import { choice, count, duration, type Settings, size, toggle } from './settings.js';
+
+export type ServeOptions = Address & OriginOptions;
+
+export const SERVE_DEFAULTS: Partial<ServeOptions> = { ...ADDRESS_DEFAULTS, ...ORIGIN_DEFAULTS };
+
+export const SERVE_SETTINGS: Settings<ServeOptions> = {
+  ...ADDRESS_SETTINGS,
+  colors: { flag: 'colors', kind: count, help: 'colors in a tag, 1 to 16' },
+  edgeCapacityBytes: { flag: 'edge-capacity', kind: size, help: 'what one edge holds' },
+  windowMs: { flag: 'window', kind: duration, help: 'period over which popularity is counted' },
+  removal: {
+    flag: 'removal',
+    kind: choice(['bounded', 'published']),
+    help: 'rule for taking a class from a fading title',
+  },
+  pacing: { flag: 'pacing', kind: choice(PACING_MODES), help: 'how viewers are brought together' },
+  maxShiftMs: {
+    flag: 'max-shift',
+    kind: duration,
+    help: 'furthest a viewer is moved in a viewing',
+  },
+  syncWindowMs: {
+    flag: 'sync-window',
+    kind: duration,
+    help: 'groups this near are always brought together',
+  },
+  forwardBufferMs: { flag: 'forward-buffer', kind: duration, help: 'how far players read ahead' },
+  reportIntervalMs: { flag: 'report-interval', kind: duration, help: 'how often players report' },
+  maxViewers: { flag: 'max-viewers', kind: count, help: 'viewers past this are served unpaced' },
+  maxAgeMs: { flag: 'max-age', kind: duration, help: 'how long caches keep a file unchecked' },
+  behindCdn: { flag: 'behind-cdn', kind: toggle, help: 'keep URLs the same for every viewer' },
+  cdnIgnoresTag: {
+    flag: 'cdn-ignores-tag',
+    kind: toggle,
+    help: 'the CDN keeps "tag" out of its cache key, so tag URLs anyway',
+  },
+};

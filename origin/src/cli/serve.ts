@@ -1,0 +1,21 @@
+import type { Command } from 'commander';
+import { createOrigin } from '../http/origin.js';
+import { listen } from './listen.js';
+import { SERVE_DEFAULTS, SERVE_SETTINGS } from './origin-settings.js';
+import { addSettings, withSettings } from './settings.js';
+
+export function addServeCommand(program: Command): void {
+  const command = program
+    .command('serve')
+    .description('serve a folder of video, tagged and paced')
+    .argument('<folder>', 'HLS, DASH and MP4 files, in any layout');
+
+  addSettings(command, SERVE_SETTINGS, SERVE_DEFAULTS).action((source: string) =>
+    withSettings(command, SERVE_SETTINGS, async ({ port, host, ...options }) => {
+      const origin = createOrigin({ ...options, source });
+      await origin.ready;
+      const url = await listen(origin, { port, host }, () => origin.close());
+      console.log(`Serving ${source} at ${url}\nIts titles are listed at /api/titles.`);
+    }),
+  );
+}

@@ -1,0 +1,12 @@
+import type { Tagger } from '../coloring/tagger.js';
+import type { Library } from '../library/library.js';
+import type { OriginSettings } from '../options.js';
+import type { Pacer } from '../pacing/pacer.js';
+
+/** What the handlers of one origin share. */
+export interface OriginContext {
+  settings: OriginSettings;
+  library: Library;
+  tagger: Tagger;
+  pacer: Pacer;
+}

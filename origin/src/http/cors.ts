@@ -1,0 +1,27 @@
+import type { RequestHandler } from 'express';
+import { HINT_HEADER, TAG_HEADER } from '../../../sdk/src/protocol/index.js';
+
+const EXPOSED = [
+  ...[HINT_HEADER, TAG_HEADER, 'Link', 'Server-Timing'],
+  // Players read these themselves.
+  ...['Accept-Ranges', 'Age', 'Content-Length', 'Content-Range', 'Date', 'ETag'],
+].join(', ');
+
+/** Opens a route to pages on any origin, unless the application around us has a policy of its own. */
+export const allowAnyOrigin: RequestHandler = (request, response, next) => {
+  if (!response.hasHeader('Access-Control-Allow-Origin')) {
+    response.setHeader('Access-Control-Allow-Origin', '*');
+  }
+  response.setHeader('Timing-Allow-Origin', response.get('Access-Control-Allow-Origin') ?? '*');
+  response.append('Access-Control-Expose-Headers', EXPOSED);
+  response.setHeader('X-Content-Type-Options', 'nosniff');
+  if (request.method !== 'OPTIONS') return next();
+
+  response.writeHead(204, {
+    'Access-Control-Allow-Methods': 'GET, HEAD',
+    // The wildcard does not cover Authorization.
+    'Access-Control-Allow-Headers': '*, Authorization',
+    'Access-Control-Max-Age': '86400',
+  });
+  response.end();
+};

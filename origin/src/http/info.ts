@@ -1,0 +1,18 @@
+import type { RequestHandler } from 'express';
+import type { Info } from '../../../sdk/src/protocol/index.js';
+import type { OriginSettings } from '../options.js';
+import { answersDirectly } from './reports.js';
+
+export function serveInfo(settings: OriginSettings): RequestHandler {
+  return (request, response) => {
+    const info: Info = {
+      version: 1,
+      paceUrl: 'pace',
+      reportIntervalMs: settings.reportIntervalMs,
+      reportOnSegments: answersDirectly(request, settings),
+      forwardBufferMs: settings.forwardBufferMs,
+      edges: [],
+    };
+    response.set('Cache-Control', 'no-store').json(info);
+  };
+}

@@ -1,0 +1,28 @@
+import type { RequestHandler } from 'express';
+import { getParam } from '../../../sdk/src/protocol/index.js';
+import type { OriginContext } from './context.js';
+import { sendError } from './errors.js';
+import { libraryPaths } from './media-path.js';
+import { readCmcd } from './reports.js';
+import { stampHint, stampTag } from './stamps.js';
+import { countViewer, pace } from './viewing.js';
+
+/** Takes the reports that cannot ride on a segment request. */
+export function servePace(context: OriginContext): RequestHandler {
+  return (request, response) => {
+    const param = getParam(request.url, 'src');
+    if (!param) return sendError(response, 400, 'Add src, the URL path of the manifest or MP4');
+
+    const source = decodeURIComponent(param);
+    const placement = libraryPaths(source)
+      .map((path) => context.library.locate(path))
+      .find(Boolean);
+    if (!placement) return sendError(response, 404, `No title plays from ${source}`);
+
+    const cmcd = readCmcd(request);
+    countViewer(context, placement, cmcd);
+    stampTag(response, context.tagger.standing(placement.title.id));
+    stampHint(response, pace(context, placement, cmcd));
+    response.status(204).set('Cache-Control', 'no-store').end();
+  };
+}

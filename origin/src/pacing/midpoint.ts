@@ -1,0 +1,57 @@
+import { clamp } from '../math.js';
+import type { PacedTitle, Strategy } from './strategy.js';
+import type { Viewer } from './viewer.js';
+
+/** A smaller quota leaves no room to move outside the normal band. */
+const MIN_QUOTA_SEGMENTS = 4;
+/** Stands in for the segment length of a title that has none, such as a progressive MP4. */
+const USUAL_SEGMENT_MS = 4000;
+
+interface Window {
+  /** The phase of the viewer who opened it. It reaches back from there by the title's quota. */
+  frontMs: number;
+  viewers: number;
+}
+
+/**
+ * Nakazato's rule, as published. A group's first viewer opens a window as long as the title's
+ * share of the cache, and everyone inside heads for its middle, to within a segment. It slows even
+ * a lone viewer, and never joins two windows.
+ */
+export class MidpointStrategy implements Strategy {
+  private readonly windows = new Set<Window>();
+  private readonly windowOf = new Map<Viewer, Window>();
+
+  /** `quotaMs` gives the title's share of the cache, as playing time. */
+  constructor(private readonly quotaMs: (title: PacedTitle) => number) {}
+
+  join(viewer: Viewer, title: PacedTitle): void {
+    const quotaMs = this.quotaMs(title);
+    const window = [...this.windows].find(
+      ({ frontMs }) => viewer.phaseMs <= frontMs && viewer.phaseMs >= frontMs - quotaMs,
+    ) ?? { frontMs: viewer.phaseMs, viewers: 0 };
+    window.viewers++;
+    this.windows.add(window);
+    this.windowOf.set(viewer, window);
+  }
+
+  leave(viewer: Viewer): void {
+    const window = this.windowOf.get(viewer);
+    this.windowOf.delete(viewer);
+    if (window && --window.viewers === 0) this.windows.delete(window);
+  }
+
+  shiftFor(viewer: Viewer, title: PacedTitle): number {
+    const window = this.windowOf.get(viewer);
+    const quotaMs = this.quotaMs(title);
+    const segmentMs = title.segmentMs ?? USUAL_SEGMENT_MS;
+    if (!window || quotaMs < MIN_QUOTA_SEGMENTS * segmentMs) return 0;
+
+    const toMiddleMs = window.frontMs - quotaMs / 2 - viewer.phaseMs;
+    return toMiddleMs - clamp(toMiddleMs, -segmentMs, segmentMs);
+  }
+
+  plan(): void {
+    // A window is fixed when it opens.
+  }
+}

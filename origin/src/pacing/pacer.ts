@@ -1,0 +1,131 @@
+import type { Hint, Report } from '../../../sdk/src/protocol/index.js';
+import { clamp } from '../math.js';
+import { MergeStrategy } from './merge.js';
+import { MidpointStrategy } from './midpoint.js';
+import type { PacedTitle, Strategy } from './strategy.js';
+import { Viewer } from './viewer.js';
+
+export const PACING_MODES = ['merge', 'midpoint', 'off'] as const;
+export type PacingMode = (typeof PACING_MODES)[number];
+
+export interface PacerOptions {
+  pacing: PacingMode;
+  maxShiftMs: number;
+  syncWindowMs: number;
+  /** The cache that `midpoint` shares out among titles. */
+  capacityBytes: number;
+  reportIntervalMs: number;
+  maxViewers: number;
+}
+
+/** A viewer who misses this many reports has gone, and nobody should chase them. */
+const MISSED_REPORTS = 4;
+/** A silent viewer is remembered this long, so that a pause does not renew their allowance. */
+const FORGET_AFTER_MS = 5 * 60_000;
+
+interface Audience {
+  title: PacedTitle;
+  viewers: Map<string, Viewer>;
+  /** Those whom the strategy knows of. */
+  playing: Set<Viewer>;
+  strategy: Strategy | undefined;
+}
+
+/** Turns reports into hints. It does no I/O, and knows the time only from its arguments. */
+export class Pacer {
+  private readonly audiences = new Map<string, Audience>();
+  private viewerCount = 0;
+  private playingCount = 0;
+
+  constructor(private readonly options: PacerOptions) {}
+
+  /**
+   * Answers a report, unless a newer one has overtaken it. `rendition` is the one that the request
+   * shows the viewer to be watching, if it shows any.
+   */
+  report(title: PacedTitle, report: Report, nowMs: number, rendition?: string): Hint | undefined {
+    const { sid, sn } = report;
+    let viewer = this.audiences.get(title.id)?.viewers.get(sid);
+    if (!viewer && this.viewerCount >= this.options.maxViewers) return hint(report, 0);
+    // Stock players may not number their reports at all, which reads as 0.
+    if (viewer && sn > 0 && sn <= viewer.sn) return undefined;
+
+    const audience = this.audienceOf(title);
+    if (!viewer) {
+      viewer = new Viewer(sid, this.options.maxShiftMs);
+      audience.viewers.set(sid, viewer);
+      this.viewerCount++;
+    }
+    viewer.rendition = rendition ?? viewer.rendition;
+    if (!viewer.observe(report, nowMs)) this.withdraw(audience, viewer);
+    if (report.state === 'q') this.forget(audience, viewer);
+    if (!viewer.steady) return hint(report, 0);
+
+    if (!audience.playing.has(viewer)) {
+      audience.playing.add(viewer);
+      this.playingCount++;
+      audience.strategy?.join(viewer, title, nowMs);
+    }
+    const wantedMs = audience.strategy?.shiftFor(viewer, title, nowMs) ?? 0;
+    const reachMs = Math.floor(viewer.reachMs);
+    viewer.shiftMs = clamp(Math.round(wantedMs), -reachMs, reachMs);
+    return hint(report, viewer.shiftMs);
+  }
+
+  /** Lets go of silent viewers and plans anew. Call it about once per report interval. */
+  advance(nowMs: number): void {
+    const goneAfterMs = MISSED_REPORTS * this.options.reportIntervalMs;
+    for (const audience of this.audiences.values()) {
+      for (const viewer of audience.viewers.values()) {
+        const silentMs = nowMs - viewer.seenMs;
+        if (silentMs > goneAfterMs) this.withdraw(audience, viewer);
+        if (silentMs > goneAfterMs + FORGET_AFTER_MS) this.forget(audience, viewer);
+      }
+      audience.strategy?.plan(audience.title, nowMs);
+    }
+  }
+
+  private audienceOf(title: PacedTitle): Audience {
+    let audience = this.audiences.get(title.id);
+    if (!audience) {
+      audience = { title, viewers: new Map(), playing: new Set(), strategy: this.newStrategy() };
+      this.audiences.set(title.id, audience);
+    }
+    audience.title = title;
+    return audience;
+  }
+
+  private newStrategy(): Strategy | undefined {
+    switch (this.options.pacing) {
+      case 'merge':
+        return new MergeStrategy(this.options.syncWindowMs);
+      case 'midpoint':
+        return new MidpointStrategy((title) => this.quotaMs(title));
+      case 'off':
+        return undefined;
+    }
+  }
+
+  /** Viewers fetch at the pace they play, so a title's share of them is its share of requests. */
+  private quotaMs({ id, sizeBytes, durationMs }: PacedTitle): number {
+    const share = (this.audiences.get(id)?.playing.size ?? 0) / this.playingCount;
+    return (durationMs ?? 0) * Math.min(1, (share * this.options.capacityBytes) / sizeBytes);
+  }
+
+  private withdraw(audience: Audience, viewer: Viewer): void {
+    if (!audience.playing.delete(viewer)) return;
+    this.playingCount--;
+    audience.strategy?.leave(viewer);
+  }
+
+  private forget(audience: Audience, viewer: Viewer): void {
+    audience.viewers.delete(viewer.sid);
+    this.viewerCount--;
+    if (audience.viewers.size === 0) this.audiences.delete(audience.title.id);
+  }
+}
+
+function hint({ sid, sn }: Report, shiftMs: number): Hint {
+  const mode = shiftMs > 0 ? 'fast' : shiftMs < 0 ? 'slow' : 'normal';
+  return { mode, shiftMs: Math.abs(shiftMs), sid, sn };
+}
