@@ -19,12 +19,10 @@ function fail(message: string, exitCode: number): never {
   process.exit(exitCode);
 }
 
-try {
-  await program.parseAsync();
-} catch (error) {
+program.parseAsync().catch((error: unknown) => {
   if (error instanceof InputError) fail(error.message, error instanceof UsageError ? 2 : 1);
   if (!(error instanceof CommanderError)) throw error;
   if (error.exitCode === 0) process.exit(0);
   if (error.code === 'commander.help') process.exit(2);
   fail(`${error.message.replace(/^error: |\.$/g, '')}; see --help`, 2);
-}
+});

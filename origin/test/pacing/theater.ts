@@ -12,10 +12,10 @@ export const film = {
 /** Scripted viewers in front of a real pacer, on a clock that the test turns. */
 export class Theater {
   nowMs = 0;
-  viewers = new Set<any>();
+  viewers = new Set();
   #sids = 0;
 
-  constructor({ title = film, stepMs = 100, ...options }: any = {}) {
+  constructor({ title = film, stepMs = 100, ...options } = {}) {
     this.title = title;
     this.stepMs = stepMs;
     this.options = {
