@@ -25,7 +25,7 @@ export function readPlaylist(source: Source, url: URL, root: URL): Manifest {
 
     if (kind === 'segment' && !line.tag) {
       const durationMs = parseFloat(tags.get('EXTINF') ?? '') * 1000;
-      const [length, offset] = tags.get('EXT-X-BYTERANGE')?.split('@').map(Number) ?? [];
+      const [length, offset] = tags.get('EXT-X-BYTERANGE')?.match(/\d+/g)?.map(Number) ?? [];
       const byteOffset = length === undefined ? undefined : (offset ?? rangeEnd);
       if (path) segments.push({ path, byteOffset, startMs: elapsedMs, durationMs });
       tags.delete('EXT-X-BYTERANGE');

@@ -73,7 +73,7 @@ function readTagLine(source: Source, text: string, start: number): Line {
     }
     return { tag, value, attributes: NO_ATTRIBUTES };
   }
-  if (tag === 'EXT-X-BYTERANGE' && !/^\s*\d+(@\d+)?$/.test(value.text)) {
+  if (tag === 'EXT-X-BYTERANGE' && !/^\s*\d+(@\d*)?$/.test(value.text)) {
     fail(source, start, '#EXT-X-BYTERANGE needs a length and maybe an offset, as in 1000@0');
   }
 
