@@ -1,5 +1,3 @@
-import { split } from './fields.js';
-
 /** The discovery document, `/api/info`. Its addresses are relative to the document itself. */
 export interface Info {
   version: 1;
@@ -27,6 +25,5 @@ export function encodeInfoLink(infoUrl: string): string {
 
 /** The address of the discovery document in a `Link` header, as written there. */
 export function decodeInfoLink(value: string | null | undefined): string | undefined {
-  const link = split(value ?? '', ',').find((member) => /;\s*rel="?paceline\b/.test(member));
-  return /<([^>]*)>/.exec(link ?? '')?.[1];
+  return /<([^<>]*)>[^<]*;\s*rel="?paceline(?![\w.-])/.exec(value ?? '')?.[1];
 }
