@@ -27,21 +27,25 @@ export function fillClasses<T extends Candidate>(
   classes: readonly PlannedClass[],
 ): { claims: Claim<T>[]; rest: T[] } {
   const claims: Claim<T>[] = [];
-  let rest = [...ranked];
+  let waiting: T[] = [];
+  let next = 0;
   let filledBytes = 0;
   for (const { copies, limitBytes, bar } of classes) {
+    // Only the head of the ranking can contend, so the long tail is never read.
+    const least = Math.min(bar.hold, bar.enter);
+    while (next < ranked.length && ranked[next]!.viewings >= least) waiting.push(ranked[next++]!);
+
     const admitted = new Set<T>();
-    const contenders = rest.filter(
-      (title) => title.viewings >= (copiesOf(title.pattern) >= copies ? bar.hold : bar.enter),
-    );
-    for (const title of favorMembers(contenders, copies, bar.holdShare)) {
-      if (filledBytes + title.sizeBytes > limitBytes) continue;
+    for (const title of favorMembers(waiting, copies, bar.holdShare)) {
+      const needed = copiesOf(title.pattern) >= copies ? bar.hold : bar.enter;
+      if (title.viewings < needed || filledBytes + title.sizeBytes > limitBytes) continue;
       filledBytes += title.sizeBytes;
       admitted.add(title);
       claims.push({ title, copies });
     }
-    rest = rest.filter((title) => !admitted.has(title));
+    waiting = waiting.filter((title) => !admitted.has(title));
   }
+  const rest = waiting.concat(ranked.slice(next));
   return { claims, rest: favorMembers(rest, 1, classes.at(-1)?.bar.holdShare ?? 1) };
 }
 

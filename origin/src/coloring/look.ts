@@ -27,7 +27,8 @@ export function look<T extends Candidate & Demand>(
     const passes = ({ bar }: PlannedClass): boolean =>
       Math.ceil(title.count) >= (bar.looks[index] ?? 0);
     const own = classes.find(({ copies }) => copies <= held);
-    if (own && !passes(own)) {
+    // A title that only fills spare room was never promoted, so it has nothing to live up to.
+    if (own && !passes(own) && (held > 1 || title.viewings >= own.bar.hold)) {
       const lower = classes.find((other) => other.copies < held && passes(other));
       dropped.push({ title, copies: lower?.copies ?? 0 });
     } else {

@@ -1,16 +1,16 @@
 /** Ranks to colors, for one tier of edges. */
 import { classBar } from '../popularity/class-bar.js';
 import type { RemovalRule } from '../popularity/thresholds.js';
-import { type Candidate, type Claim, fillClasses, type PlannedClass } from './classes.js';
+import { type Candidate, fillClasses, type PlannedClass } from './classes.js';
 import { ColorBudget } from './color-budget.js';
 import { copiesOf, type Pattern } from './pattern.js';
-import { type ClassCosts, searchSeparators } from './separators.js';
+import { type ClassCosts, type RankedTitle, searchSeparators } from './separators.js';
 
 /** The part of an edge that tags fill. The rest is for titles that rise before their tag does. */
 export const COLOR_AREA_SHARE = 0.9;
 
-/** A plan that fails to pack more than this share of its budget is worth a second search. */
-const MAX_UNPACKED_SHARE = 0.01;
+/** Titles under this share of a color pack so closely that the loss is not worth a second search. */
+const FINE_GRAIN_SHARE = 0.01;
 
 export interface Tier {
   colors: number;
@@ -46,21 +46,53 @@ export function planTier<T extends Candidate>(
   }
 
   const watched = storable.filter((title) => title.viewings > 0);
-  const attempt = (budgetBytes: number): Plan<T> & { unpackedBytes: number } => {
-    const { separators } = searchSeparators(watched, costs, budgetBytes);
-    const classes = classesAt(separators, watched, removal);
-    const { claims, rest } = fillClasses(storable, classes);
-    const budget = new ColorBudget(colors, areaBytes);
-    return { classes, budget, ...deal(claims, rest, budget) };
-  };
+  const classes = classesAt(packableSeparators(watched, costs, areaBytes), watched, removal);
+  const { claims, rest } = fillClasses(storable, classes);
 
-  // The search pools the colors' bytes, but a title cannot be split between two. Where titles are
-  // large beside an edge, it promises copies that have no room.
-  const pooledBytes = colors * areaBytes;
-  const first = attempt(pooledBytes);
-  if (first.unpackedBytes <= pooledBytes * MAX_UNPACKED_SHARE) return first;
-  const second = attempt(pooledBytes - first.unpackedBytes);
-  return trafficSaved(second, costs) > trafficSaved(first, costs) ? second : first;
+  const budget = new ColorBudget(colors, areaBytes);
+  const colored: Plan<T>['colored'] = [];
+  const serve = (title: T, copies: number): void => {
+    const pattern = budget.take(title, copies);
+    if (pattern !== 0) colored.push({ title, pattern });
+  };
+  for (const { title, copies } of claims) budget.expect(title, copies);
+  for (const { title, copies } of claims) {
+    budget.expect(title, copies, -1);
+    serve(title, copies);
+  }
+  // Room that is left would stand empty, so it goes to whatever fits, watched or not.
+  for (const title of rest) serve(title, 1);
+  return { colored, classes, budget };
+}
+
+/**
+ * The search pools the colors' bytes, but a copy cannot be split between two colors. Where titles
+ * are large beside an edge it promises copies that have no room, so it is asked again without them.
+ */
+function packableSeparators(
+  ranked: readonly RankedTitle[],
+  costs: ClassCosts,
+  areaBytes: number,
+): number[] {
+  const colors = costs.length - 1;
+  const { separators } = searchSeparators(ranked, costs, colors * areaBytes);
+  if (ranked.every((title) => title.sizeBytes <= areaBytes * FINE_GRAIN_SHARE)) return separators;
+
+  // The trial ignores present tags: if they could sway it, each plan would unsettle the next.
+  const pack = (ends: number[]): { packedBytes: number; saved: number } => {
+    const budget = new ColorBudget(colors, areaBytes);
+    const result = { packedBytes: 0, saved: 0 };
+    ranked.slice(0, ends.at(-1)).forEach(({ sizeBytes, viewings }, rank) => {
+      const wanted = colors - ends.findIndex((end) => rank < end);
+      const copies = copiesOf(budget.take({ sizeBytes, pattern: 0 }, wanted));
+      result.packedBytes += copies * sizeBytes;
+      result.saved += viewings * sizeBytes * (costs[0]! - costs[copies]!);
+    });
+    return result;
+  };
+  const first = pack(separators);
+  const second = searchSeparators(ranked, costs, first.packedBytes).separators;
+  return pack(second).saved > first.saved ? second : separators;
 }
 
 function classesAt(
@@ -77,36 +109,6 @@ function classesAt(
     const copies = separators.length - index;
     return { copies, limitBytes, bar: classBar(weakest.viewings, removal) };
   });
-}
-
-/** Serves the claims in order. Room that is left goes to the `rest`, one color each. */
-function deal<T extends Candidate>(
-  claims: readonly Claim<T>[],
-  rest: readonly T[],
-  budget: ColorBudget,
-): Pick<Plan<T>, 'colored'> & { unpackedBytes: number } {
-  const colored: Plan<T>['colored'] = [];
-  const serve = (title: T, copies: number): number => {
-    const pattern = budget.take(title, copies);
-    if (pattern !== 0) colored.push({ title, pattern });
-    return copiesOf(pattern);
-  };
-  let unpackedBytes = 0;
-  for (const { title, copies } of claims) budget.expect(title, copies);
-  for (const { title, copies } of claims) {
-    budget.expect(title, copies, -1);
-    unpackedBytes += (copies - serve(title, copies)) * title.sizeBytes;
-  }
-  for (const title of rest) serve(title, 1);
-  return { colored, unpackedBytes };
-}
-
-function trafficSaved({ colored }: Plan<Candidate>, costs: ClassCosts): number {
-  let saved = 0;
-  for (const { title, pattern } of colored) {
-    saved += title.viewings * title.sizeBytes * (costs[0]! - costs[copiesOf(pattern)]!);
-  }
-  return saved;
 }
 
 function totalBytes(titles: readonly Candidate[]): number {

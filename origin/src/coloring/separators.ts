@@ -34,7 +34,6 @@ export function searchSeparators(
   const bytes = prefixSums(ranked, (title) => title.sizeBytes);
   const traffic = prefixSums(ranked, (title) => title.sizeBytes * title.viewings);
   const last = costs.length - 2;
-  const separators = new Array<number>(last + 1).fill(0);
 
   // A separator stands for one more copy of every title before it. Its bytes and the traffic that
   // it saves are thus independent of the others, and a trial position takes constant time.
@@ -42,7 +41,7 @@ export function searchSeparators(
     traffic[rank]! * (costs[last - index]! - costs[last - index + 1]!);
 
   /** Moves one separator to its best place, the last taking the bytes that are left. */
-  const sweep = (index: number): boolean => {
+  const sweep = (separators: number[], index: number): boolean => {
     const start = separators[index]!;
     let spareBytes = budgetBytes;
     for (let other = 0; other < last; other++) {
@@ -55,19 +54,59 @@ export function searchSeparators(
       end = lastWithin(bytes, spareBytes - bytes[rank]!, end);
       if (end < Math.max(rank, index + 1 < last ? separators[last - 1]! : 0)) break;
       const saving = saved(index, rank) + saved(last, end);
-      if (saving > best) [best, separators[index], separators[last]] = [saving, rank, end];
+      if (saving <= best) continue;
+      best = saving;
+      separators[index] = rank;
+      separators[last] = end;
     }
     return separators[index] !== start;
   };
 
-  separators[last] = lastWithin(bytes, budgetBytes, ranked.length);
-  for (let moved = true; moved; ) {
-    moved = false;
-    for (let index = last - 1; index >= 0; index--) moved = sweep(index) || moved;
-  }
+  const descend = (separators: number[]): Separation => {
+    for (let moved = true; moved;) {
+      moved = false;
+      for (let index = last - 1; index >= 0; index--) moved = sweep(separators, index) || moved;
+    }
+    const saving = separators.reduce((sum, rank, index) => sum + saved(index, rank), 0);
+    return { separators, hops: costs[0]! - (saving && saving / traffic[ranked.length]!) };
+  };
 
-  const saving = separators.reduce((sum, rank, index) => sum + saved(index, rank), 0);
-  return { separators, hops: costs[0]! - (saving && saving / traffic[ranked.length]!) };
+  // The published start is one color each. Sweeps trade bytes only with the last separator, so they
+  // stall once that reaches the end of the ranking. The greedy start covers that case.
+  const oneEach = [
+    ...new Array<number>(last).fill(0),
+    lastWithin(bytes, budgetBytes, ranked.length),
+  ];
+  const published = descend(oneEach);
+  const greedy = descend(greedySeparators(ranked, costs, budgetBytes));
+  return greedy.hops < published.hops ? greedy : published;
+}
+
+/** Adds one copy at a time, always the one that saves the most for its bytes. */
+function greedySeparators(
+  ranked: readonly RankedTitle[],
+  costs: ClassCosts,
+  budgetBytes: number,
+): number[] {
+  const colors = costs.length - 1;
+  const viewings = Float64Array.from(ranked, (title) => title.viewings);
+  const sizes = Float64Array.from(ranked, (title) => title.sizeBytes);
+  const separators = new Array<number>(colors).fill(0);
+  for (let spareBytes = budgetBytes; ;) {
+    let best = -1;
+    let bestSaving = 0;
+    for (let index = colors - 1, limit = ranked.length; index >= 0; limit = separators[index--]!) {
+      const rank = separators[index]!;
+      if (rank === limit || sizes[rank]! > spareBytes) continue;
+      const saving = viewings[rank]! * (costs[colors - index - 1]! - costs[colors - index]!);
+      if (saving > bestSaving) {
+        best = index;
+        bestSaving = saving;
+      }
+    }
+    if (best < 0) return separators;
+    spareBytes -= sizes[separators[best]!++]!;
+  }
 }
 
 function prefixSums<T>(items: readonly T[], valueOf: (item: T) => number): Float64Array {
