@@ -21,6 +21,14 @@ export const FORMS = {
 };
 export type Form = keyof typeof FORMS;
 
+export interface Encoding {
+  /**
+   * True by default. With B-frames, the HLS forms show each picture at a `currentTime` two frames
+   * later than DASH and MP4 do, so only pictures can be compared between the two kinds.
+   */
+  bFrames?: boolean;
+}
+
 const picture = [
   `color=size=${FRAME_BITS}x2:rate=${1000 / FRAME_MS}`,
   "geq=lum='16+219*mod(floor(N/pow(2,X)),2)':cb=128:cr=128",
@@ -31,9 +39,10 @@ const hls = `-f hls -hls_time ${SEGMENT_MS / 1000} -hls_playlist_type vod`;
 
 // Timestamps are left as ffmpeg writes them. B-frame delay, audio priming and the late start of
 // TS differ from form to form, and viewers must meet on the same picture all the same.
-const RECIPE = [
+const recipe = ({ bFrames = true }: Encoding) => [
   `-f lavfi -i ${picture} -f lavfi -i sine=440:sample_rate=48000 -t ${DURATION_MS / 1000}
-   -c:v libx264 -pix_fmt yuv420p -bf 2 -b_strategy 0 -g ${SEGMENT_MS / FRAME_MS} -sc_threshold 0
+   -c:v libx264 -pix_fmt yuv420p -bf ${bFrames ? 2 : 0} -b_strategy 0
+   -g ${SEGMENT_MS / FRAME_MS} -sc_threshold 0
    -c:a aac -b:a 32k -movflags +faststart ${FORMS.mp4}`,
   `${copy} ${hls} -hls_segment_type fmp4 ${FORMS.hls}`,
   `${copy} ${hls} ${FORMS.ts}`,
@@ -41,9 +50,10 @@ const RECIPE = [
 ];
 
 /** The folder that holds the title in all its forms. Made once for each recipe and ffmpeg. */
-export async function packagedTitle(): Promise<string> {
+export async function packagedTitle(encoding: Encoding = {}): Promise<string> {
+  const commands = recipe(encoding);
   const key = createHash('sha256')
-    .update([findFfmpeg(), ...RECIPE].join())
+    .update([findFfmpeg(), ...commands].join())
     .digest('hex');
   const folder = join(CACHE, 'media', key.slice(0, 12));
   if (existsSync(folder)) return folder;
@@ -51,7 +61,7 @@ export async function packagedTitle(): Promise<string> {
   await mkdir(join(CACHE, 'media'), { recursive: true });
   const draft = await mkdtemp(`${folder}-`);
   try {
-    for (const command of RECIPE) await ffmpeg(command.split(/\s+/), { cwd: draft });
+    for (const command of commands) await ffmpeg(command.split(/\s+/), { cwd: draft });
     await rename(draft, folder);
   } catch (error) {
     await rm(draft, { recursive: true });
@@ -62,8 +72,8 @@ export async function packagedTitle(): Promise<string> {
 }
 
 /** Copies the title into `library` under each name. Viewers of different copies never meet. */
-export async function addTitles(library: string, names: string[]): Promise<void> {
-  const title = await packagedTitle();
+export async function addTitles(library: string, names: string[], encoding?: Encoding) {
+  const title = await packagedTitle(encoding);
   await Promise.all(names.map((name) => cp(title, join(library, name), { recursive: true })));
 }
 

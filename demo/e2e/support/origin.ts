@@ -4,12 +4,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { createOrigin } from '../../../origin/src/index.js';
 import { listen, type Listener } from './listen.js';
-import { addTitles, FORMS, type Form } from './media.js';
+import { addTitles, FORMS, type Encoding, type Form } from './media.js';
 
-export type OriginSetup = Partial<Parameters<typeof createOrigin>[0]> & {
-  /** The copies of the test title to serve. One, named `film`, by default. */
-  titles?: string[];
-};
+export type OriginSetup = Partial<Parameters<typeof createOrigin>[0]> &
+  Encoding & {
+    /** The copies of the test title to serve. One, named `film`, by default. */
+    titles?: string[];
+  };
 
 export interface TestOrigin extends Listener {
   /** The path and query of every request so far. */
@@ -25,9 +26,9 @@ export function mediaUrl(server: { url: string }, form: Form, title = 'film'): s
 
 /** A real origin on a free port, with a library of its own. */
 export async function startOrigin(setup: OriginSetup = {}): Promise<TestOrigin> {
-  const { titles = ['film'], ...options } = setup;
+  const { titles = ['film'], bFrames, ...options } = setup;
   const library = await mkdtemp(join(tmpdir(), 'paceline-library-'));
-  await addTitles(library, titles);
+  await addTitles(library, titles, { bFrames });
   // Loaded late, so that tests with no origin do not wait for it to compile.
   const { createOrigin } = await import('../../../origin/src/index.js');
   const app = createOrigin({ source: library, ...options });

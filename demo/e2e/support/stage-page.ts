@@ -9,7 +9,8 @@ declare const Paceline: typeof Sdk;
 /** Set when this file is compiled. */
 declare const FRAME_BITS: number;
 
-const SAMPLE_MS = 100;
+/** No multiple of a frame's length, or every sample would catch the same phase of a frame. */
+const SAMPLE_MS = 93;
 
 export interface ViewerSpec {
   name: string;

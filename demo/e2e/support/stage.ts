@@ -60,7 +60,7 @@ export class Stage {
     return this.page.evaluate(() => window.stage.takeSample());
   }
 
-  /** Lets the viewers play for `durationMs`, and returns that stretch: ten samples a second. */
+  /** Lets the viewers play for `durationMs`, and returns the samples of that stretch. */
   watch(durationMs: number): Promise<Sample[]> {
     return this.page.evaluate(async (durationMs) => {
       const first = window.stage.samples.length;
