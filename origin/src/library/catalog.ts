@@ -64,9 +64,12 @@ export class Catalog {
       .sort(([a], [b]) => (a < b ? -1 : 1))
       .map(([id, forms]) => this.#enroll(id, forms));
     for (const [path, { sizeBytes }] of this.#entries) {
-      const owners = [path, ...this.#index.find(path).map((use) => use.manifestPath)];
-      for (const title of new Set(owners.map((owner) => this.#members.get(owner)?.title))) {
-        if (title) title.sizeBytes += sizeBytes;
+      const counted: Title[] = [];
+      for (const { manifestPath } of [{ manifestPath: path }, ...this.#index.usersOf(path)]) {
+        const title = this.#members.get(manifestPath)?.title;
+        if (!title || counted.includes(title)) continue;
+        title.sizeBytes += sizeBytes;
+        counted.push(title);
       }
     }
     this.#pending = 'nothing';
@@ -100,7 +103,7 @@ export class Catalog {
       return;
     }
     const placement = this.locate(path);
-    const isForm = (previous?.movie ?? next?.movie) && !this.#index.find(path).length;
+    const isForm = (previous?.movie ?? next?.movie) && !this.#index.usersOf(path).length;
     if (isForm) this.#pending = 'titles';
     else if (placement) this.#pending = placement.title.live ? 'sizes' : 'titles';
   }

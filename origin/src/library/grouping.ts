@@ -40,7 +40,17 @@ export function groupForms(
     unite(namesakes.get(name) ?? form, form);
     namesakes.set(name, form);
   }
-  for (const [a, b] of sharingPairs(forms, entries, index)) unite(a, b);
+
+  const folders = new Map<string, Form[]>();
+  for (const form of forms)
+    if (form.manifests.size) append(folders, posix.dirname(form.path), form);
+  let matches: Map<string, string[]> | undefined;
+  for (const neighbors of folders.values()) {
+    // Comparing segments is the slow part, and names have usually settled the matter.
+    if (new Set(neighbors.map((form) => groups.get(form))).size === 1) continue;
+    matches ??= templateMatches(entries.keys(), index);
+    for (const [a, b] of sharingPairs(neighbors, matches)) unite(a, b);
+  }
 
   const titles = new Map<string, Form[]>();
   for (const group of new Set(groups.values())) {
@@ -65,7 +75,7 @@ function findForms(entries: ReadonlyMap<string, Entry>, index: SegmentIndex): Fo
   const forms: Form[] = [];
   const children = new Set<string>();
   for (const [path, { manifest, movie }] of entries) {
-    if (movie && !index.find(path).length) forms.push({ path, manifests: new Map() });
+    if (movie && !index.usersOf(path).length) forms.push({ path, manifests: new Map() });
     if (!manifest || !TOP_LEVEL_EXTENSIONS.has(extensionOf(path))) continue;
 
     const manifests: Form['manifests'] = new Map([[path, { manifest }]]);
@@ -81,38 +91,40 @@ function findForms(entries: ReadonlyMap<string, Entry>, index: SegmentIndex): Fo
 }
 
 /**
- * Forms of one folder where most of the smaller one's segments are in the other as well. Asking
- * for most keeps two films apart when they open with the same ident.
+ * Forms where most of one's segments are in the other as well. Asking for most keeps two films
+ * apart when they open with the same ident.
  */
-function* sharingPairs(
-  forms: Form[],
-  entries: ReadonlyMap<string, Entry>,
-  index: SegmentIndex,
-): Generator<[Form, Form]> {
-  const formsByManifest = new Map<string, Form[]>();
-  for (const form of forms) {
-    for (const path of form.manifests.keys()) append(formsByManifest, path, form);
-  }
+function* sharingPairs(forms: Form[], matches: Map<string, string[]>): Generator<[Form, Form]> {
+  const segments = new Map(forms.map((form) => [form, segmentsOf(form, matches)]));
+  const users = new Map<string, Form[]>();
+  for (const [form, paths] of segments) for (const path of paths) append(users, path, form);
 
-  // For each form, how many segments it has in common with each form, itself included.
-  const common = new Map(forms.map((form) => [form, new Map<Form, number>()]));
-  const count = (path: string): void => {
-    const uses = index.find(path, Infinity).filter(({ role }) => role === 'segment');
-    const users = new Set(uses.flatMap((use) => formsByManifest.get(use.manifestPath) ?? []));
-    for (const a of users) {
-      const counts = common.get(a);
-      for (const b of users.size > MAX_SHARERS ? [a] : users) {
-        counts?.set(b, (counts.get(b) ?? 0) + 1);
-      }
+  for (const [form, paths] of segments) {
+    const shared = new Map<Form, number>();
+    for (const path of paths) {
+      const others = users.get(path) ?? [];
+      if (others.length > MAX_SHARERS) continue;
+      for (const other of others) shared.set(other, (shared.get(other) ?? 0) + 1);
     }
-  };
-  for (const path of entries.keys()) count(path);
-  for (const path of index.listedPaths()) if (!entries.has(path)) count(path);
-
-  for (const [a, counts] of common) {
-    for (const [b, shared] of counts) {
-      const most = shared * 2 > (counts.get(a) ?? 0);
-      if (most && posix.dirname(a.path) === posix.dirname(b.path)) yield [a, b];
-    }
+    for (const [other, count] of shared) if (count * 2 > paths.size) yield [form, other];
   }
+}
+
+function segmentsOf({ manifests }: Form, matches: Map<string, string[]>): Set<string> {
+  const paths = new Set<string>();
+  for (const [manifestPath, { manifest }] of manifests) {
+    for (const { segments } of manifest.renditions)
+      for (const { path } of segments) paths.add(path);
+    for (const path of matches.get(manifestPath) ?? []) paths.add(path);
+  }
+  return paths;
+}
+
+/** The existing files that each manifest's templates match. */
+function templateMatches(paths: Iterable<string>, index: SegmentIndex): Map<string, string[]> {
+  const matches = new Map<string, string[]>();
+  for (const path of paths) {
+    for (const { manifestPath } of index.templatesOf(path)) append(matches, manifestPath, path);
+  }
+  return matches;
 }

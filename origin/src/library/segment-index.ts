@@ -25,8 +25,8 @@ interface Pattern {
 export class SegmentIndex {
   readonly #listings = new Map<string, Listing[]>();
   readonly #patterns = new Map<string, Pattern[]>();
-  /** Only ever grows, but there are no more lengths than a path has characters. */
-  readonly #prefixLengths = new Set<number>();
+  /** Longest first. It only grows, but there are no more lengths than a path has characters. */
+  #prefixLengths: number[] = [];
 
   add(manifestPath: string, { renditions }: Manifest): void {
     for (const rendition of renditions) {
@@ -40,7 +40,9 @@ export class SegmentIndex {
       }
       for (const series of rendition.series) {
         append(this.#patterns, series.prefix, { manifestPath, rendition, series });
-        this.#prefixLengths.add(series.prefix.length);
+        const { length } = series.prefix;
+        if (this.#prefixLengths.includes(length)) continue;
+        this.#prefixLengths = [...this.#prefixLengths, length].sort((a, b) => b - a);
       }
     }
   }
@@ -58,25 +60,30 @@ export class SegmentIndex {
     }
   }
 
-  /** The files that manifests name outright, whether or not they exist. */
-  listedPaths(): Iterable<string> {
-    return this.#listings.keys();
-  }
-
   find(path: string, byteOffset = 0): Use[] {
     const listed = this.#listings.get(path)?.map((listing) => useAt(listing, byteOffset)) ?? [];
-    // `ep1$Number$` and `ep11$Number$` both match `ep115`. The longer prefix says more.
-    let matched: Use[] = [];
-    let longest = -1;
-    for (const length of this.#prefixLengths) {
-      if (length < longest || length > path.length) continue;
-      const uses = this.#patterns.get(path.slice(0, length))?.flatMap(({ series, ...owner }) => {
-        const timing = series.match(path);
-        return timing ? [{ ...owner, role: 'segment' as const, ...timing }] : [];
-      });
-      if (uses?.length) [matched, longest] = [uses, length];
-    }
+    const matched = this.templatesOf(path).map(({ manifestPath, rendition, series }): Use => {
+      return { manifestPath, rendition, role: 'segment', ...series.match(path) };
+    });
     return [...listed, ...matched];
+  }
+
+  /** As `find`, without the cost of working out times. */
+  usersOf(path: string): readonly { manifestPath: string }[] {
+    const listed = this.#listings.get(path) ?? [];
+    const matched = this.templatesOf(path);
+    return matched.length ? [...listed, ...matched] : listed;
+  }
+
+  templatesOf(path: string): Pattern[] {
+    // `ep1$Number$` and `ep11$Number$` both match `ep115`. The longer prefix says more.
+    for (const length of this.#prefixLengths) {
+      if (length > path.length) continue;
+      const candidates = this.#patterns.get(path.slice(0, length));
+      const matched = candidates?.filter(({ series }) => series.match(path));
+      if (matched?.length) return matched;
+    }
+    return [];
   }
 }
 

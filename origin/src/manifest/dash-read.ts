@@ -58,7 +58,7 @@ function readRendition(
   root: URL,
   live: boolean,
 ): Rendition {
-  const { element, bases, template, list, inits } = representation;
+  const { element, bases, template, list, inits, initRange } = representation;
   const pathsOf = (reference: string): string[] => [
     ...new Set(bases.flatMap((base) => pathBelow(root, resolve(reference, base)) || [])),
   ];
@@ -70,6 +70,10 @@ function readRendition(
     segments: [],
     series: [],
   };
+
+  // An init segment that has a range and no URL is the head of the BaseURL's file.
+  const initEnd = /-(\d+)$/.exec(initRange ?? '')?.[1];
+  if (initEnd && !inits.length) rendition.inits = pathsOf('');
 
   if (template) {
     for (const path of pathsOf(fillTemplate(template.text, element))) {
@@ -83,7 +87,8 @@ function readRendition(
       return pathsOf(attribute(entry, 'media') ?? '').map((path) => ({ path, ...place }));
     });
   } else if (representation.leaves.length) {
-    rendition.segments = pathsOf('').map((path) => ({ path }));
+    const byteOffset = initEnd ? Number(initEnd) + 1 : undefined;
+    rendition.segments = pathsOf('').map((path) => ({ path, byteOffset }));
   }
   return rendition;
 }

@@ -25,6 +25,8 @@ export interface Representation {
   timeline: Element[];
   /** The URLs of its init, index and switching segments. */
   inits: Value[];
+  /** The bytes of its init segment, if that is part of a file. */
+  initRange: string | undefined;
 }
 
 type Scope = Pick<Representation, 'bases' | 'leaves' | 'addressing'>;
@@ -68,8 +70,8 @@ export function* representationsOf(
       for (const element of childrenNamed(adaptationSet, 'Representation')) {
         const scope = enter(inSet, element);
         const segments = segmentsOf(scope.addressing);
-        const inherited = scope.addressing.reduce((sum, { children }) => sum + children.length, 1);
-        entries += (inherited + segments.timeline.length) * scope.bases.length;
+        const listed = scope.addressing.reduce((sum, { children }) => sum + children.length, 1);
+        entries += (listed + segments.timeline.length) * scope.bases.length;
         if (entries > MAX_ENTRIES) {
           fail(source, element.start, `over ${MAX_ENTRIES} segments are listed; use a template`);
         }
@@ -86,7 +88,7 @@ export function inherited(elements: Element[], name: string): Value | undefined 
 
 function segmentsOf(
   addressing: Element[],
-): Pick<Representation, 'template' | 'list' | 'timeline' | 'inits'> {
+): Pick<Representation, 'template' | 'list' | 'timeline' | 'inits' | 'initRange'> {
   const nearest = (name: string): Element[] =>
     addressing.map((element) => childrenNamed(element, name)).find(({ length }) => length) ?? [];
   const inits = [
@@ -99,6 +101,7 @@ function segmentsOf(
     template: inherited(addressing, 'media'),
     list: nearest('SegmentURL'),
     timeline: childrenNamed(nearest('SegmentTimeline')[0], 'S'),
+    initRange: inherited(nearest('Initialization'), 'range')?.text,
     // Some packagers write a boolean where the switching segment's template belongs.
     inits: inits.flatMap((value) => (value && !/^(true|false)$/.test(value.text) ? [value] : [])),
   };

@@ -37,6 +37,8 @@ describe('titles', () => {
     'a/hd/whole.mp4': MOVIE,
     'a/Manifest.mpd': dash('$Number$.m4s'),
     'b/apple.m3u8': vod('s1.m4s', 's2.m4s'),
+    'b/s1.m4s': SEGMENT,
+    'b/s2.m4s': SEGMENT,
     'b/dash.mpd': dash('s$Number$.m4s'),
   };
 
@@ -112,6 +114,12 @@ describe('locating', () => {
     });
     expect(catalog.locate('a.aac').track).toBe('audio');
     expect(catalog.locate('stray.ts')).toBeUndefined();
+  });
+
+  it('tells the init range of a single-file representation from its media', () => {
+    const body = '<BaseURL>v.mp4</BaseURL><SegmentBase><Initialization range="0-9"/></SegmentBase>';
+    const catalog = catalogOf({ 'a.mpd': mpd(period(representation(body))) });
+    expect([0, 10].map((at) => catalog.locate('v.mp4', at).role)).toEqual(['init', 'segment']);
   });
 
   it('makes sound the main track where there is no picture', () => {
