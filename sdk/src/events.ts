@@ -28,8 +28,6 @@ export function listen(
   signal: AbortSignal,
 ): void {
   const guarded = guard(listener);
-  for (const type of types) {
-    target.addEventListener(type, guarded);
-    onAbort(signal, () => target.removeEventListener(type, guarded));
-  }
+  types.forEach((type) => target.addEventListener(type, guarded));
+  onAbort(signal, () => types.forEach((type) => target.removeEventListener(type, guarded)));
 }

@@ -21,6 +21,9 @@ export class Nudger {
   readonly #media: HTMLMediaElement;
   readonly #onTimer: () => void;
   #targetMs: number | undefined;
+  #lastNudge: Mode = 'normal';
+  /** While the rate is 0: the nudge that the player may bring back, having missed its end. */
+  #suspended: Mode | undefined;
   #deadlineMs = 0;
   #yieldUntilMs = 0;
   #foundPreservesPitch = true;
@@ -44,7 +47,8 @@ export class Nudger {
   /** Whether someone else has set the rate. Zero is no choice: players use it while buffering. */
   get overruled(): boolean {
     const rate = this.#media.playbackRate;
-    return (rate !== 0 && rate !== RATES[this.mode]) || performance.now() < this.#yieldUntilMs;
+    const ours = [0, RATES[this.mode], RATES[this.#suspended ?? this.mode]];
+    return !ours.includes(rate) || performance.now() < this.#yieldUntilMs;
   }
 
   /** Heads for a phase, in place of any earlier one. With none, returns to normal speed. */
@@ -58,11 +62,13 @@ export class Nudger {
   update(): void {
     clearTimeout(this.#timer);
     const rate = this.#media.playbackRate;
-    // The player will put back the rate it found, and that must still be known as ours.
+    const suspended = this.#suspended;
+    this.#suspended = rate ? undefined : this.#lastNudge;
     if (!rate) return;
-    if (this.mode !== 'normal' && rate !== RATES[this.mode]) {
+    if (suspended && rate === RATES[suspended]) this.#enter(suspended);
+    else if (rate !== RATES[this.mode]) {
       if (rate === 1) this.#yieldUntilMs = performance.now() + YIELD_MS;
-      this.#enter('normal');
+      this.#enter((this.#lastNudge = 'normal'));
     }
 
     const remainingMs = this.remainingMs;
@@ -80,8 +86,11 @@ export class Nudger {
 
   destroy(): void {
     this.steer();
-    // Still nudging means rate 0. Left so, the player would resume at our rate for good.
-    this.#write('normal');
+    // Left at 0, the player would resume at our rate for good.
+    if (this.#suspended && this.#suspended !== 'normal') {
+      this.#enter('normal');
+      this.#media.playbackRate = 1;
+    }
   }
 
   #write(mode: Mode): void {
@@ -94,6 +103,7 @@ export class Nudger {
     const media = this.#media;
     if (this.mode === 'normal') this.#foundPreservesPitch = media.preservesPitch;
     media.preservesPitch = mode !== 'normal' || this.#foundPreservesPitch;
+    if (mode !== 'normal') this.#lastNudge = mode;
     this.mode = mode;
   }
 }

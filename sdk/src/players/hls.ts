@@ -1,6 +1,7 @@
 import type Hls from 'hls.js';
 import type {
   BufferAppendedData,
+  BufferAppendingData,
   Events,
   FragmentLoaderConstructor,
   FragmentLoaderContext,
@@ -26,7 +27,7 @@ export function adaptHls(player: HlsPlayer, host: Host): Player {
   const { config } = hls;
   let media = hls.media;
   let firstFrame = new FirstFrame();
-  let videoRanges: TimeRanges | undefined;
+  let appended = false;
 
   const on = <Data>(name: `${Events}`, listener: (data: Data) => void): void => {
     const event = name as Events.ERROR; // Any one event, to satisfy the overloads.
@@ -36,19 +37,27 @@ export function adaptHls(player: HlsPlayer, host: Host): Player {
   };
   const details = (): LevelDetails | null | undefined =>
     hls.latestLevelDetails ?? hls.levels[hls.currentLevel]?.details;
+  // hls.js moves `start` to fit the media. `playlistOffset` came with version 1.6.
+  const segmentStarts = (): number[] =>
+    details()?.fragments.map((frag) => frag.playlistOffset ?? frag.start) ?? [];
   const inAd = (): unknown => hls.interstitialsManager?.playingItem?.event;
 
   on('hlsManifestLoading', () => {
     firstFrame = new FirstFrame();
-    videoRanges = undefined;
     host.restart();
   });
   on('hlsManifestLoaded', ({ url, networkDetails }: ManifestLoadedData) =>
     passResponse(host, url, networkDetails, true),
   );
-  on('hlsBufferAppended', ({ timeRanges }: BufferAppendedData) => {
-    videoRanges = timeRanges.video;
-    host.update();
+  on('hlsBufferAppending', ({ type, data, frag, offset }: BufferAppendingData) => {
+    if (type !== 'audiovideo') return;
+    firstFrame.readMuxed(frag.initSegment?.data ?? data);
+    const times = firstFrame.readMuxed(data);
+    if (times) firstFrame.measure(offset! + times[0] + times[1], segmentStarts);
+  });
+  on('hlsBufferAppended', ({ timeRanges: { video } }: BufferAppendedData) => {
+    appended = true;
+    if (video?.length) firstFrame.measure(video.start(0), segmentStarts);
   });
   on('hlsMediaAttached', host.update);
   on('hlsMediaDetached', host.update);
@@ -61,14 +70,11 @@ export function adaptHls(player: HlsPlayer, host: Host): Player {
     media: () => (media = hls.media ?? (inAd() ? media : null)),
     source: () => hls.url,
     firstFrameSeconds() {
-      // The element's own ranges also depend on where the audio begins.
-      const ranges = videoRanges ?? hls.media?.buffered;
-      if (ranges?.length) {
-        firstFrame.measure(
-          ranges.start(0),
-          // hls.js moves `start` to fit the media. `playlistOffset` came with version 1.6.
-          () => details()?.fragments.map((frag) => frag.playlistOffset ?? frag.start) ?? [],
-        );
+      // After a late attachment, this is all there is until the next append.
+      if (!appended) {
+        const streams = details()?.fragments.find((frag) => frag.startPTS! >= 0)?.elementaryStreams;
+        const parsed = streams?.video ?? streams?.audiovideo;
+        if (parsed) firstFrame.measure(parsed.startPTS, segmentStarts);
       }
       return firstFrame.seconds;
     },
@@ -81,9 +87,9 @@ export function adaptHls(player: HlsPlayer, host: Host): Player {
     setForwardBuffer(seconds, signal) {
       const defaults = (hls.constructor as typeof Hls).DefaultConfig;
       if (BUFFER_KEYS.some((key) => key in hls.userConfig || config[key] !== defaults[key])) return;
-      // hls.js reads past the first length, up to the second, while `maxBufferSize` has room.
       override(config, 'maxBufferLength', seconds, signal);
-      override(config, 'maxMaxBufferLength', seconds, signal);
+      // hls.js reads on past that length, by up to ten minutes, until it holds this many bytes.
+      override(config, 'maxBufferSize', 0, signal);
     },
   };
 }

@@ -23,6 +23,7 @@ export function adaptShaka(shakaPlayer: ShakaPlayer, host: Host): Player {
   const network = player.getNetworkingEngine();
   const ads = player.getAdManager();
   const readConfig = (): shaka.extern.StreamingConfiguration => player.getConfiguration().streaming;
+  const isHls = (): boolean => player.getManifestType() === 'HLS';
   let config = readConfig(); // Kept, since each read copies the whole configuration.
   let firstFrame = new FirstFrame();
   let videoStream: shaka.extern.Stream | null | undefined;
@@ -38,10 +39,13 @@ export function adaptShaka(shakaPlayer: ShakaPlayer, host: Host): Player {
     },
   );
   const onResponse = guard<Parameters<shaka.extern.ResponseFilter>, void>(
-    (type: number, { uri, headers }, context) => {
+    (type: number, { uri, headers, data }, context) => {
       if (type > SEGMENT_REQUEST || context?.isPreload) return;
       host.response(uri, (name) => headers[name], awaitsManifest && type === MANIFEST_REQUEST);
       awaitsManifest = false;
+      // Shaka puts the decode time of each HLS segment at its place in the playlist.
+      const times = type === SEGMENT_REQUEST && isHls() && firstFrame.readMuxed(data);
+      if (times) firstFrame.seconds = times[1];
     },
   );
   network?.registerRequestFilter(onRequest);
@@ -69,7 +73,7 @@ export function adaptShaka(shakaPlayer: ShakaPlayer, host: Host): Player {
 
   const segmentStarts = (nearSeconds: number): number[] => {
     // A DASH timeline is presentation time already, and its segment lengths may be nominal.
-    if (nearSeconds < 1 || player.getManifestType() !== 'HLS') return [0];
+    if (nearSeconds < 1 || !isHls()) return [0];
     // The last resort, since Shaka logs a warning when it is asked for the manifest.
     videoStream ??= player.getManifest()?.variants.find(({ video }) => video?.segmentIndex)?.video;
     const index = videoStream?.segmentIndex;
@@ -81,7 +85,7 @@ export function adaptShaka(shakaPlayer: ShakaPlayer, host: Host): Player {
     source: () => (unloaded ? null : player.getAssetUri()),
     firstFrameSeconds() {
       const [range] = player.getBufferedInfo().video;
-      if (range) firstFrame.measure(range.start, segmentStarts);
+      if (range && !firstFrame.muxed) firstFrame.measure(range.start, segmentStarts);
       return firstFrame.seconds;
     },
     busy() {
