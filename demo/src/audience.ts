@@ -1,12 +1,12 @@
 import { PLAYER_KINDS } from './players.js';
-import { type Reading, rearS } from './reading.js';
+import { type Reading, packS } from './reading.js';
 import { Viewer } from './viewer.js';
 
-/** Where the first viewers start. The outer two close 3 s at a tenth of a second each second. */
-const OPENING_S = [3, 1.5, 0];
+/** Where the first viewers start. Two of them close 3 s in half a minute, and meet at the third. */
+const OPENING_S = [3, 0, 1.5];
 /** One viewer alone makes this up in half a minute. */
 const SETBACK_S = 1.5;
-/** Two full rows, and as many videos as a phone decodes with ease. */
+/** As many as fit in one row above the chart. */
 const MAX_VIEWERS = 6;
 
 /** The viewers in this window, and all that a visitor can do to them. */
@@ -46,7 +46,7 @@ export class Audience {
 
   async add(): Promise<void> {
     if (this.full) return;
-    const viewer = this.#open((rearS(this.readings) ?? 0) - SETBACK_S);
+    const viewer = this.#open((packS(this.readings) ?? 0) - SETBACK_S);
     await viewer.settled;
     this.#follow(viewer);
   }
@@ -69,7 +69,7 @@ export class Audience {
 
   setPacing(on: boolean): void {
     this.pacing = on;
-    for (const viewer of this.viewers) viewer.setPacing(on);
+    for (const viewer of this.viewers) viewer.pace.enabled = on;
     this.onChange();
   }
 
@@ -84,7 +84,7 @@ export class Audience {
     while (this.viewers.some((viewer) => viewer.number === number)) number++;
     const kind = PLAYER_KINDS[(number - 1) % PLAYER_KINDS.length]!;
     const viewer = new Viewer(number, kind, Math.max(0, startS));
-    viewer.setPacing(this.pacing);
+    viewer.pace.enabled = this.pacing;
     viewer.video.addEventListener('ended', () => void this.start());
     this.viewers = [...this.viewers, viewer];
     this.onChange();

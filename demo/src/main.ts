@@ -1,6 +1,6 @@
 import { Audience } from './audience.js';
 import { prefersStillness } from './dom.js';
-import { rearS } from './reading.js';
+import { packS } from './reading.js';
 import { cards } from './views/cards.js';
 import { controls } from './views/controls.js';
 import { gap } from './views/gap.js';
@@ -23,4 +23,4 @@ setInterval(() => {
   otherWindows.announce();
 }, TICK_MS);
 
-void otherWindows.greet().then(() => audience.start(rearS(otherWindows.readings)));
+void otherWindows.greet().then(() => audience.start(packS(otherWindows.readings)));

@@ -1,14 +1,11 @@
 import Hls from 'hls.js';
 import shaka from 'shaka-player';
 import { attachHls } from '../../sdk/src/hls.js';
-import { attachMedia } from '../../sdk/src/index.js';
+import { type Pace, attachMedia } from '../../sdk/src/index.js';
 import { attachShaka } from '../../sdk/src/shaka.js';
 
-export type Pace = ReturnType<typeof attachMedia>;
-
 export interface Player {
-  /** The one line that an application adds. */
-  attach(): Pace;
+  pace: Pace;
   destroy(): void;
 }
 
@@ -32,7 +29,7 @@ export const PLAYER_KINDS: readonly PlayerKind[] = [
       });
       hls.loadSource(clipUrl('m3u8'));
       hls.attachMedia(video);
-      return { attach: () => attachHls(hls), destroy: () => hls.destroy() };
+      return { pace: attachHls(hls), destroy: () => hls.destroy() };
     },
   },
   {
@@ -44,7 +41,7 @@ export const PLAYER_KINDS: readonly PlayerKind[] = [
         .attach(video)
         .then(() => player.load(clipUrl('mpd'), startS))
         .catch(onFault);
-      return { attach: () => attachShaka(player), destroy: () => void player.destroy() };
+      return { pace: attachShaka(player), destroy: () => void player.destroy() };
     },
   },
   {
@@ -55,7 +52,7 @@ export const PLAYER_KINDS: readonly PlayerKind[] = [
       video.src = clipUrl('mp4');
       video.currentTime = startS;
       return {
-        attach: () => attachMedia(video),
+        pace: attachMedia(video),
         destroy() {
           video.removeAttribute('src');
           video.load();

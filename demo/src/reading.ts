@@ -14,13 +14,16 @@ export function modeOf(rate: number): Mode {
   return rate < 1 ? 'slow' : 'fast';
 }
 
-/** The position of the hindmost viewer, if there is one. */
-export function rearS(readings: readonly Reading[]): number | undefined {
-  return readings.length ? Math.min(...readings.map(({ positionS }) => positionS)) : undefined;
+const positionsS = (readings: readonly Reading[]): number[] =>
+  readings.map(({ positionS }) => positionS).sort((a, b) => a - b);
+
+/** Where most of the viewers are, if there are any: the median, which a straggler does not move. */
+export function packS(readings: readonly Reading[]): number | undefined {
+  return positionsS(readings)[Math.floor(readings.length / 2)];
 }
 
 /** From the hindmost viewer to the foremost. */
 export function gapS(readings: readonly Reading[]): number {
-  const rear = rearS(readings) ?? 0;
-  return Math.max(0, ...readings.map(({ positionS }) => positionS - rear));
+  const positions = positionsS(readings);
+  return (positions.at(-1) ?? 0) - (positions[0] ?? 0);
 }

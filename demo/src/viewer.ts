@@ -1,17 +1,20 @@
-import type { Pace, Player, PlayerKind } from './players.js';
+import type { Pace } from '../../sdk/src/index.js';
+import type { Player, PlayerKind } from './players.js';
 import type { Reading } from './reading.js';
 
-/** One player on one media element, with the SDK attached or not. */
+/** Safari on a phone loads nothing until it is told to play, so nobody waits longer than this. */
+const LOAD_WAIT_MS = 3000;
+
+/** One player on one media element, with the SDK attached. */
 export class Viewer {
   readonly id = Math.random().toString(36).slice(2);
   readonly video = Object.assign(document.createElement('video'), {
     muted: true,
     playsInline: true,
   });
-  /** Settles once the viewer can play, has failed or is gone. */
+  /** Settles once the viewer can play, has failed, is gone or has been waited for long enough. */
   readonly settled: Promise<void>;
   failed = false;
-  pace?: Pace;
 
   readonly #player: Player;
   #started = false;
@@ -23,6 +26,7 @@ export class Viewer {
     startS: number,
   ) {
     this.settled = new Promise((resolve) => (this.#settle = resolve));
+    setTimeout(this.#settle, LOAD_WAIT_MS);
     const fail = (): void => {
       this.failed = true;
       this.#settle();
@@ -41,17 +45,12 @@ export class Viewer {
     return { id: this.id, number: this.number, positionS: currentTime, rate: playbackRate };
   }
 
-  setPacing(on: boolean): void {
-    if (on) {
-      this.pace ??= this.#player.attach();
-    } else {
-      this.pace?.destroy();
-      this.pace = undefined;
-    }
+  get pace(): Pace {
+    return this.#player.pace;
   }
 
   destroy(): void {
-    this.setPacing(false);
+    this.pace.destroy();
     this.#player.destroy();
     this.#settle();
   }

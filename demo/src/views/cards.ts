@@ -49,7 +49,7 @@ function updateCard(card: HTMLElement, { video, pace, failed }: Viewer): void {
   setAttribute(card, 'data-mode', mode);
   setIcon(part(card, 'speed-icon'), mode);
   setText(part(card, 'speed'), `${video.playbackRate.toFixed(2)}×`);
-  showTag(part(card, 'tag'), pace?.state.tag);
+  showTag(part(card, 'tag'), pace.state.tag);
   setAttribute(part(card, 'listen'), 'aria-pressed', !video.muted);
   setIcon(part(card, 'listen-icon'), video.muted ? 'muted' : 'sound');
   part(card, 'fault').hidden = !failed;

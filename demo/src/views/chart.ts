@@ -2,7 +2,7 @@ import { svg } from '../dom.js';
 import { HISTORY_S, type Point, type Sample } from '../history.js';
 
 const HEAD_RADIUS_PX = 11;
-const HEAD_PITCH_PX = 20;
+const HEAD_PITCH_PX = 22;
 /** Room above and below the lines for the two labels. */
 const MARGIN_PX = 30;
 /** Keeps a few milliseconds of jitter from filling the chart once all are together. */
@@ -56,7 +56,7 @@ function grid(width: number, height: number, pxPerS: number, stepS: number): SVG
     svg(
       'text',
       { class: 'label', x: width, y: bottom, 'text-anchor': 'end' },
-      `Rules ${stepS} s apart · ${HISTORY_S} s across`,
+      `${stepS} s per row · last ${HISTORY_S} s`,
     ),
   ];
 }

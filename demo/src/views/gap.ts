@@ -40,7 +40,7 @@ function verdictOf(audience: Audience, readings: readonly Reading[]): string {
   if (!audience.playing) return 'Paused';
   if (audience.viewers.some(({ reading, failed }) => !reading && !failed)) return 'Loading';
   if (readings.length < 2) return 'Add a viewer';
-  if (readings.some(({ rate }) => rate !== 1)) return 'Closing';
   if (gapS(readings) < TOGETHER_S) return 'Together';
+  if (readings.some(({ rate }) => rate !== 1)) return 'Closing';
   return audience.pacing ? 'Apart' : 'Pacing off';
 }

@@ -1,0 +1,134 @@
+// Drives the built page, as `paceline demo` serves it. `npm test` builds it first.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { AxeBuilder } from '@axe-core/playwright';
+import { test as base, expect, type Page } from '@playwright/test';
+
+const test = base.extend<{ demoUrl: string }>({
+  async demoUrl({ context }, use) {
+    const command = ['--import', 'tsx', 'origin/src/cli/main.ts', 'demo', '--port', '0'];
+    const server = spawn(process.execPath, command, { stdio: ['ignore', 'pipe', 'inherit'] });
+    const exited = once(server, 'exit');
+    try {
+      const url = await firstUrl(server.stdout);
+      const faults: string[] = [];
+      context.on('weberror', (error) => faults.push(error.error().message));
+      context.on('console', (message) => {
+        if (message.type() === 'error') faults.push(message.text());
+      });
+      context.on('request', (request) => {
+        if (new URL(request.url()).origin !== url) faults.push(`Left the host: ${request.url()}`);
+      });
+      await use(url);
+      expect(faults).toEqual([]);
+      await context.close();
+    } finally {
+      server.kill();
+      await exited;
+    }
+  },
+});
+
+async function firstUrl(output: NodeJS.ReadableStream) {
+  for await (const line of createInterface(output)) {
+    const url = /http:\/\/[\d.:]+/.exec(line);
+    if (url) return url[0];
+  }
+  throw new Error('paceline demo ended before it listened.');
+}
+
+const videos = (page: Page) =>
+  page.locator('video').evaluateAll((all: HTMLVideoElement[]) =>
+    all.map(({ currentTime, playbackRate, muted, paused }) => ({
+      currentTime,
+      playbackRate,
+      muted,
+      paused,
+    })),
+  );
+const each = (page: Page, key: 'playbackRate' | 'muted' | 'paused') => async () =>
+  (await videos(page)).map((video) => video[key]);
+const button = (page: Page, name: string) => page.getByRole('button', { name, exact: true });
+
+/** Reaches a control with Tab alone, and presses it. */
+async function press(page: Page, name: string) {
+  const control = button(page, name).or(page.getByRole('switch', { name }));
+  const focused = () => control.evaluate((element) => element === document.activeElement);
+  for (let tabs = 0; tabs < 40 && !(await focused()); tabs++) await page.keyboard.press('Tab');
+  await expect(control).toBeFocused();
+  await expect(control).toHaveCSS('outline-style', 'solid');
+  await page.keyboard.press('Enter');
+}
+
+test('the demo paces its viewers, and every control works by keyboard', async ({
+  page,
+  context,
+  demoUrl,
+}) => {
+  const status = page.getByRole('status');
+  await page.goto(demoUrl);
+  await expect.poll(each(page, 'playbackRate')).toEqual(expect.arrayContaining([0.95, 1.05]));
+  await expect(status).toHaveText('Closing');
+  await expect(page.getByRole('img', { name: 'Tag 1111, high popularity' })).toHaveCount(3);
+
+  await press(page, 'Pacing');
+  await expect(status).toHaveText('Pacing off');
+  await expect.poll(each(page, 'playbackRate')).toEqual([1, 1, 1]);
+  await press(page, 'Pacing');
+  await expect(status).toHaveText('Closing');
+
+  await press(page, 'Add viewer');
+  await expect.poll(each(page, 'paused')).toEqual([false, false, false, false]);
+
+  const opening = context.waitForEvent('page');
+  await press(page, 'Second window');
+  const second = await opening;
+  await expect(page.getByText('Other window')).toBeVisible();
+  await expect.poll(each(second, 'paused')).toEqual([false, false, false]);
+  const rearS = async (of: Page) => Math.min(...(await videos(of)).map((v) => v.currentTime));
+  expect(Math.abs((await rearS(page)) - (await rearS(second)))).toBeLessThan(5);
+  await second.close();
+
+  await press(page, 'Pause');
+  await expect.poll(each(page, 'paused')).toEqual([true, true, true, true]);
+  const [before] = await videos(page);
+  await press(page, 'Knock behind: viewer 1');
+  expect((await videos(page))[0]!.currentTime).toBeCloseTo(before!.currentTime - 1.5, 1);
+
+  await press(page, 'Listen: viewer 1');
+  await press(page, 'Listen: viewer 2');
+  expect(await each(page, 'muted')()).toEqual([true, false, true, true]);
+
+  await press(page, 'Remove: viewer 4');
+  await expect(page.locator('video')).toHaveCount(3);
+  await expect(button(page, 'Add viewer')).toBeFocused();
+
+  await press(page, 'Start over');
+  await expect.poll(() => rearS(page)).toBeLessThan(0.2);
+});
+
+test('on a phone with reduced motion, the demo waits for Play, fits, is accessible and loops', async ({
+  page,
+  demoUrl,
+}) => {
+  await page.setViewportSize({ width: 375, height: 740 });
+  await page.emulateMedia({ reducedMotion: 'reduce' });
+  await page.goto(demoUrl);
+  await expect(page.locator('.figure')).toHaveText('3.00 s');
+  expect(await each(page, 'paused')()).toEqual([true, true, true]);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
+
+  for (const colorScheme of ['light', 'dark'] as const) {
+    await page.emulateMedia({ colorScheme });
+    expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
+  }
+
+  await button(page, 'Play').click();
+  await expect.poll(each(page, 'paused')).toEqual([false, false, false]);
+  const ending = await page.locator('video').first().elementHandle();
+  await ending!.evaluate((video: HTMLVideoElement) => (video.currentTime = video.duration - 0.2));
+  await ending!.waitForElementState('hidden');
+  await expect.poll(each(page, 'paused')).toEqual([false, false, false]);
+  for (const { currentTime } of await videos(page)) expect(currentTime).toBeLessThan(20);
+});
