@@ -10,8 +10,8 @@ const MIN_SPAN_S = 3;
 const MAX_GRID_LINES = 5;
 
 interface Scale {
-  x(timeS: number): number;
-  y(leadS: number): number;
+  x: (timeS: number) => number;
+  y: (leadS: number) => number;
 }
 
 const at = (x: number, y: number): string => `${x.toFixed(1)},${y.toFixed(1)}`;
