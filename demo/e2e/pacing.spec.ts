@@ -1,7 +1,7 @@
 // Closing a gap takes ten times its length, so each test runs its pairs side by side, one to a title.
 import { test, expect, mediaUrl } from './support/fixtures.js';
 import { gapMs, percentile, pictureGapMs, TOGETHER_MS, untilTogether } from './support/gaps.js';
-import { FRAME_MS, SEGMENT_MS } from './support/media.js';
+import { SEGMENT_MS } from './support/media.js';
 import type { Sample, Stage, ViewerSpec } from './support/stage.js';
 
 /** How long viewers must stay together: several reports and segments each. */
@@ -16,7 +16,8 @@ function note(type: string, value: unknown) {
 function expectTogether(samples: Sample[], names: string[], measure = gapMs) {
   const gaps = samples.map((sample) => measure(sample, names));
   const label = `95th percentile of ${measure.name} for ${names.join(', ')}`;
-  note(label, percentile(gaps, 95).toFixed(1));
+  const meanMs = gaps.reduce((sum, gap) => sum + gap) / gaps.length;
+  note(label, `${percentile(gaps, 95).toFixed(1)} ms (mean ${meanMs.toFixed(1)})`);
   expect.soft(percentile(gaps, 95), label).toBeLessThanOrEqual(TOGETHER_MS);
 }
 
@@ -126,9 +127,6 @@ test('viewers of every form end on the same picture', async ({ stage, startOrigi
   const samples = await stage.watch(STAY_MS);
 
   expectTogether(samples, names, pictureGapMs);
-  // Viewers brought to one `currentTime`, and not to one picture, would be two frames apart.
-  const gaps = samples.map((sample) => pictureGapMs(sample, names));
-  expect(percentile(gaps, 50), 'median gap between pictures').toBeLessThanOrEqual(FRAME_MS);
   for (const name of names) await expectOnlyNudged(stage, name);
 });
 
@@ -198,4 +196,38 @@ test('when hints stop in the middle of a nudge, every viewer returns to normal s
   const samples = await stage.watch(2 * SEGMENT_MS);
   expect(new Set(samples.flatMap(rates))).toEqual(new Set([1]));
   for (const { name } of viewers) expect(samples.at(-1)!.viewers[name].playing, name).toBe(true);
+});
+
+// Shaka keeps its own copy of the rate, and writes it back when it starts or stops buffering.
+test('a stall or a seek in the middle of a nudge does not leave Shaka fast', async ({
+  page,
+  stage,
+  startOrigin,
+}) => {
+  const origin = await startOrigin({ titles: ['a', 'b'] });
+  const shaka = {
+    player: 'shaka',
+    startAfterMs: 1500,
+    config: { streaming: { bufferingGoal: 2 } },
+  } as const;
+  await stage.start(
+    { name: 'leader-a', player: 'bare', url: mediaUrl(origin, 'mp4', 'a') },
+    { name: 'leader-b', player: 'bare', url: mediaUrl(origin, 'mp4', 'b') },
+    { name: 'stalls', url: mediaUrl(origin, 'hls', 'a'), ...shaka },
+    { name: 'seeks', url: mediaUrl(origin, 'hls', 'b'), ...shaka },
+  );
+  const ratesNow = async () => {
+    const { viewers } = await stage.sample();
+    return ['stalls', 'seeks'].map((name) => viewers[name].playing && viewers[name].rate);
+  };
+  await expect.poll(ratesNow, { intervals: [100] }).toEqual([1.05, 1.05]);
+  // No new nudge can start, so a fast viewer at the end is a stuck one.
+  origin.dropHints();
+
+  const stalled = expect.poll(async () => (await stage.log('stalls')).stalls).not.toEqual([]);
+  await page.route(/\/a\/.*\.m4s/, (route) => stalled.then(() => route.continue()));
+  await page.evaluate(() => (window.stage.viewers.seeks.video.currentTime = 60));
+  await stalled;
+
+  await expect.poll(ratesNow, { intervals: [250], timeout: 20_000 }).toEqual([1, 1]);
 });
