@@ -77,7 +77,6 @@ for (const startSeconds of [0, 43]) {
         },
         { player, url, startSeconds, frameMs: FRAME_MS, bits: FRAME_BITS },
       );
-      console.log(player, form, startSeconds, errorsMs);
       for (const errorMs of errorsMs) {
         expect.soft(Math.abs(errorMs), `${player} on ${form}`).toBeLessThan(5);
       }

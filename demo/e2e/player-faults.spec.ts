@@ -17,6 +17,14 @@ const cmcdOn = (origin: TestOrigin, path: RegExp) =>
 const untilState = (stage: Stage, name: string, state: object) =>
   expect.poll(() => stage.state(name), { intervals: [100] }).toMatchObject(state);
 
+/** Gives the page an edited copy of a playlist, with the origin's own headers. */
+async function editPlaylist({ page }: Stage, url: string, edit: (text: string) => string) {
+  const response = await page.request.get(url);
+  const body = edit(await response.text());
+  const headers = { ...response.headers(), 'content-length': `${Buffer.byteLength(body)}` };
+  await page.route(url, (route) => route.fulfill({ headers, body }));
+}
+
 const seekAll = (stage: Stage, seconds: number) =>
   stage.page.evaluate((seconds) => {
     for (const { video } of Object.values(window.stage.viewers)) video.currentTime = seconds;
@@ -181,17 +189,13 @@ test("a player's own catch-up keeps the rate", async ({ stage, startOrigin }) =>
   const origin = await startOrigin();
   const config = { streaming: { vodDynamicPlaybackRate: true } };
   await stage.start({ name: 'shaka', player: 'shaka', url: mediaUrl(origin, 'dash'), config });
-  await stage.page.route(/\.m3u8/, async (route) => {
-    const response = await route.fetch();
-    const live = (await response.text()).replace(/#EXT-X-(ENDLIST|PLAYLIST-TYPE).*/g, '');
-    await route.fulfill({ response, body: live });
-  });
   const url = mediaUrl(origin, 'ts');
+  await editPlaylist(stage, url, (text) => text.replace(/#EXT-X-(ENDLIST|PLAYLIST-TYPE).*/g, ''));
   await stage.start({ name: 'hls', player: 'hls.js', url, config: { maxLiveSyncPlaybackRate: 2 } });
   for (const name of ['hls', 'shaka']) await untilState(stage, name, { idle: 'catch-up' });
 });
 
-test('ads that the player knows of play at normal speed', async ({ page, stage, startOrigin }) => {
+test('ads that the player knows of play at normal speed', async ({ stage, startOrigin }) => {
   const origin = await startOrigin({ titles: ['film', 'ad'] });
   const ad = [
     '#EXT-X-PROGRAM-DATE-TIME:2030-01-01T00:00:00Z',
@@ -199,11 +203,8 @@ test('ads that the player knows of play at normal speed', async ({ page, stage, 
       `X-ASSET-URI="${mediaUrl(origin, 'hls', 'ad')}",X-PLAYOUT-LIMIT=2,X-RESUME-OFFSET=0`,
     '#EXTINF',
   ].join('\n');
-  await page.route(/film\/index\.m3u8/, async (route) => {
-    const response = await route.fetch();
-    await route.fulfill({ response, body: (await response.text()).replace('#EXTINF', ad) });
-  });
   const url = mediaUrl(origin, 'hls');
+  await editPlaylist(stage, url, (text) => text.replace('#EXTINF', ad));
   await stage.start(
     { name: 'bare', player: 'bare', url: mediaUrl(origin, 'mp4'), sdk: { enabled: false } },
     { name: 'hls', player: 'hls.js', url, startAfterMs: 1000 },
@@ -218,15 +219,12 @@ test('ads that the player knows of play at normal speed', async ({ page, stage, 
   );
 });
 
-test('reports stay off byte-range requests', async ({ page, stage, startOrigin }) => {
+test('reports stay off byte-range requests', async ({ stage, startOrigin }) => {
   const origin = await startOrigin();
-  // A range that runs past the end of a file gets the whole of it.
-  await page.route(/\.m3u8/, async (route) => {
-    const response = await route.fetch();
-    const body = (await response.text()).replace(/#EXTINF.*/g, '$&\n#EXT-X-BYTERANGE:9999999@0');
-    await route.fulfill({ response, body });
-  });
   const url = mediaUrl(origin, 'ts');
+  // A range that runs past the end of a file gets the whole of it.
+  const range = '#EXT-X-BYTERANGE:9999999@0';
+  await editPlaylist(stage, url, (text) => text.replace(/#EXTINF.*/g, `$&\n${range}`));
   await stage.start({ name: 'a', player: 'hls.js', url }, { name: 'b', player: 'shaka', url });
   await seekAll(stage, 50);
   for (const name of ['a', 'b']) await untilState(stage, name, { idle: undefined });

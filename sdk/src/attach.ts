@@ -1,8 +1,8 @@
 import { guard, listen } from './events.js';
-import { Playhead } from './pacing/playhead.js';
+import { watchPlayhead, type Playhead } from './pacing/playhead.js';
 import type { Adapter, HeaderReader, Player } from './players/player.js';
 import { popularityOf } from './protocol/tag.js';
-import { Viewing, type Viewer } from './reporting/viewing.js';
+import { startViewing, type Viewer, type Viewing } from './reporting/viewing.js';
 import type { IdleReason, Pace, PaceOptions, PaceState } from './types.js';
 
 /** Joins a player, through its adapter, to a viewing of whatever it loads. */
@@ -25,7 +25,7 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
     const busy = player.busy?.();
     if (busy) return busy;
     if (/[?&]rate=/.test(source ?? '')) return 'retimed';
-    if (playhead?.nudger.overruled) return 'chosen-rate';
+    if (playhead?.overruled()) return 'chosen-rate';
   };
 
   const positionMs = (): number => {
@@ -35,16 +35,16 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
   };
 
   const readState = (): PaceState => {
-    const tag = viewing?.tag?.tag;
-    const playState = playhead?.readState() ?? 'a';
-    let idle = hold() ?? (viewing?.connected ? undefined : 'no-server');
+    const tag = viewing?.tag();
+    const playState = playhead?.state() ?? 'a';
+    let idle = hold() ?? (viewing?.connected() ? undefined : 'no-server');
     if (playState !== 'p') idle ??= /[aef]/.test(playState) ? 'paused' : 'buffering';
     return {
-      mode: playhead?.nudger.mode ?? 'normal',
+      mode: playhead?.mode() ?? 'normal',
       rate: playhead?.media.playbackRate ?? 1,
       tag,
       popularity: tag ? popularityOf(tag) : undefined,
-      shiftMs: Math.abs(playhead?.nudger.remainingMs ?? 0),
+      shiftMs: Math.abs(playhead?.shiftMs() ?? 0),
       positionMs: positionMs(),
       idle,
     };
@@ -53,7 +53,7 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
   const endViewing = (): void => {
     const ended = viewing;
     viewing = undefined;
-    ended?.end();
+    ended?.destroy();
   };
 
   /** Catches up with the player's element and source. */
@@ -64,9 +64,9 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
     source = next;
     if ((media ?? undefined) !== playhead?.media) {
       playhead?.destroy();
-      playhead = media ? new Playhead(media, update) : undefined;
+      playhead = media ? watchPlayhead(media, update) : undefined;
     }
-    if (source) viewing ??= new Viewing(source, viewer, options.server);
+    if (source) viewing ??= startViewing(source, viewer, options.server);
     return viewing;
   };
 
@@ -79,7 +79,7 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
       sync();
       if (playhead?.media.readyState) viewing?.search(player.opaque);
       viewing?.update();
-      playhead?.nudger.update();
+      playhead?.update();
     } finally {
       updating = false;
     }
@@ -96,15 +96,15 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
       const held = hold();
       return {
         // The title stands still during an ad, whatever the element does.
-        state: held === 'ad' ? 'a' : playhead.readState(),
+        state: held === 'ad' ? 'a' : playhead.state(),
         follows: !held,
         rate: playhead.media.playbackRate,
         positionMs: positionMs(),
-        phaseMs: playhead.nudger.phaseMs,
+        phaseMs: playhead.phaseMs(),
         clockMs: performance.now(),
       };
     },
-    steer: (phaseMs) => playhead?.nudger.steer(phaseMs),
+    steer: (phaseMs) => playhead?.steer(phaseMs),
     onInfo({ forwardBufferMs }, until) {
       if (options.forwardBuffer !== false && forwardBufferMs > 0) {
         player.setForwardBuffer?.(forwardBufferMs / 1000, until);
@@ -129,9 +129,9 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
       playhead = undefined;
       update();
     }),
-    request: guard((url: string) => sync()?.decorate(url)),
+    request: guard((url: string) => sync()?.request(url)),
     response: guard((url: string, header: HeaderReader, isSource?: boolean) =>
-      sync()?.observe(url, header, isSource),
+      sync()?.response(url, header, isSource),
     ),
   });
 
@@ -140,7 +140,7 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
     pageGone = type === 'pagehide';
     update();
   };
-  listen(window, ['pagehide', 'pageshow'], onPage, signal);
+  listen(window, 'pagehide pageshow', onPage, signal);
   update();
 
   return Object.defineProperties(

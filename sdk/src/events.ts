@@ -23,10 +23,11 @@ export interface Listenable {
 /** Listens until `signal` aborts. Shaka's event targets do not know the `signal` option. */
 export function listen(
   target: Listenable,
-  types: string[],
+  spacedTypes: string,
   listener: (event: Event) => void,
   signal: AbortSignal,
 ): void {
+  const types = spacedTypes.split(' ');
   const guarded = guard(listener);
   types.forEach((type) => target.addEventListener(type, guarded));
   onAbort(signal, () => types.forEach((type) => target.removeEventListener(type, guarded)));

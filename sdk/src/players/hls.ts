@@ -10,7 +10,7 @@ import type {
   ManifestLoadedData,
 } from 'hls.js';
 import { guard, onAbort } from '../events.js';
-import { FirstFrame } from './first-frame.js';
+import { findFirstFrame } from './first-frame.js';
 import type { HeaderReader, Host, Player } from './player.js';
 
 /** An `Hls` instance, by shape, so that these types need no particular hls.js installed. */
@@ -26,7 +26,7 @@ export function adaptHls(player: HlsPlayer, host: Host): Player {
   const hls = player as Hls;
   const { config } = hls;
   let media = hls.media;
-  let firstFrame = new FirstFrame();
+  let firstFrame = findFirstFrame();
   let appended = false;
 
   const on = <Data>(name: `${Events}`, listener: (data: Data) => void): void => {
@@ -43,20 +43,20 @@ export function adaptHls(player: HlsPlayer, host: Host): Player {
   const inAd = (): unknown => hls.interstitialsManager?.playingItem?.event;
 
   on('hlsManifestLoading', () => {
-    firstFrame = new FirstFrame();
+    firstFrame = findFirstFrame();
     host.restart();
   });
   on('hlsManifestLoaded', ({ url, networkDetails }: ManifestLoadedData) =>
     passResponse(host, url, networkDetails, true),
   );
   on('hlsBufferAppending', ({ type, data, frag, offset }: BufferAppendingData) => {
+    appended = true;
     if (type !== 'audiovideo') return;
     firstFrame.readMuxed(frag.initSegment?.data ?? data);
     const times = firstFrame.readMuxed(data);
     if (times) firstFrame.measure(offset! + times[0] + times[1], segmentStarts);
   });
   on('hlsBufferAppended', ({ timeRanges: { video } }: BufferAppendedData) => {
-    appended = true;
     if (video?.length) firstFrame.measure(video.start(0), segmentStarts);
   });
   on('hlsMediaAttached', host.update);

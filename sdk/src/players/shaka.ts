@@ -1,6 +1,6 @@
 import type shaka from 'shaka-player';
-import { guard, listen, onAbort, type Listenable } from '../events.js';
-import { FirstFrame } from './first-frame.js';
+import { guard, listen, onAbort } from '../events.js';
+import { findFirstFrame } from './first-frame.js';
 import type { Host, Player } from './player.js';
 
 /** A `shaka.Player`, by shape: each of Shaka's builds declares a class of its own. */
@@ -25,7 +25,7 @@ export function adaptShaka(shakaPlayer: ShakaPlayer, host: Host): Player {
   const readConfig = (): shaka.extern.StreamingConfiguration => player.getConfiguration().streaming;
   const isHls = (): boolean => player.getManifestType() === 'HLS';
   let config = readConfig(); // Kept, since each read copies the whole configuration.
-  let firstFrame = new FirstFrame();
+  let firstFrame = findFirstFrame();
   let videoStream: shaka.extern.Stream | null | undefined;
   let unloaded = false;
   let awaitsManifest = !player.getAssetUri();
@@ -58,7 +58,7 @@ export function adaptShaka(shakaPlayer: ShakaPlayer, host: Host): Player {
   const onSourceChange = ({ type }: Event): void => {
     unloaded = type === 'unloading';
     awaitsManifest = true;
-    firstFrame = new FirstFrame();
+    firstFrame = findFirstFrame();
     videoStream = undefined;
     if ((player.getLoadMode() as number) === DESTROYED) host.destroy();
     else host.restart();
@@ -67,16 +67,16 @@ export function adaptShaka(shakaPlayer: ShakaPlayer, host: Host): Player {
     config = readConfig();
     host.update();
   };
-  listen(player, ['loading', 'unloading'], onSourceChange, signal);
-  listen(player, ['loaded', 'configurationchanged'], onConfigure, signal);
-  if (ads) listen(ads as Listenable, ['ad-started', 'ad-stopped'], host.update, signal);
+  listen(player, 'loading unloading', onSourceChange, signal);
+  listen(player, 'loaded configurationchanged', onConfigure, signal);
+  if (ads) listen(ads, 'ad-started ad-stopped', host.update, signal);
 
   const segmentStarts = (nearSeconds: number): number[] => {
     // A DASH timeline is presentation time already, and its segment lengths may be nominal.
     if (nearSeconds < 1 || !isHls()) return [0];
     // The last resort, since Shaka logs a warning when it is asked for the manifest.
     videoStream ??= player.getManifest()?.variants.find(({ video }) => video?.segmentIndex)?.video;
-    const index = videoStream?.segmentIndex;
+    const index = videoStream?.segmentIndex as shaka.media.SegmentIndex | null | undefined;
     return [index?.get(index.find(nearSeconds) ?? -1)?.getStartTime() ?? 0];
   };
 

@@ -1,5 +1,7 @@
-import { onAbort } from '../events.js';
+import { guard, onAbort } from '../events.js';
 import type { Info } from '../protocol/info.js';
+import { setParam } from '../protocol/query.js';
+import { REPORT_PARAM } from '../protocol/report.js';
 
 /** Requests that hang would otherwise use up the connections that segments need. */
 const TIMEOUT_MS = 5000;
@@ -8,74 +10,90 @@ const LAST_RETRY_MS = 60_000;
 /** Each request is timed twice, so this spans about 20 s of reports. */
 const ROUND_TRIPS_KEPT = 20;
 
-/** Talks to the node that paces a viewer, and keeps its round trip and its record of failures. */
-export class Connection {
-  readonly infoUrl: string;
-  info: Info | undefined;
+/** The way to the node that paces a viewer. */
+export interface Connection {
+  origin: string;
+  /** Undefined until the node has answered. */
+  info?: Info;
   /** Set while the node is failing: the time before which it should be left alone. */
-  retryAtMs = 0;
-  #retryMs = FIRST_RETRY_MS;
-  #paceUrl = '';
-  #roundTripsMs: number[] = [];
-
-  constructor(infoUrl: string, signal: AbortSignal) {
-    this.infoUrl = infoUrl;
-    // The browser's own timing leaves out connecting, and the wait for a busy main thread.
-    const observer = new PerformanceObserver((list) => {
-      for (const entry of list.getEntries() as PerformanceResourceTiming[]) {
-        if (entry.requestStart && [infoUrl, this.#paceUrl].includes(entry.name.split('?')[0]!)) {
-          this.#addRoundTrip(entry.responseStart - entry.requestStart);
-        }
-      }
-    });
-    observer.observe({ entryTypes: ['resource'] });
-    onAbort(signal, () => observer.disconnect());
-  }
-
+  retryAtMs: number;
   /** The least of the recent round trips: all the others include time in some queue. */
-  get rttMs(): number {
-    return Math.min(...this.#roundTripsMs);
-  }
+  rttMs?: number;
+  /** Resolves with nothing on failure. A `last` report outlives the page. */
+  report(src: string, cmcd: string, last: boolean): Promise<Response | undefined>;
+}
 
-  /** Sets `info`, or else `retryAtMs`. */
-  async discover(): Promise<void> {
-    await this.#fetch(this.infoUrl, async (response) => {
-      const info = (await response.json()) as Info;
-      // Plenty of other servers answer `/api/info` with JSON of their own.
-      if (info.version !== 1 || !info.paceUrl || !(info.reportIntervalMs > 0)) throw new Error();
-      this.#paceUrl = new URL(info.paceUrl, this.infoUrl).href;
-      this.info = info;
-    });
-  }
+/** Reads the discovery document. A guess gets one try; a node that was named, all it takes. */
+export function connect(
+  { href: infoUrl, origin }: URL,
+  onInfo: (info: Info) => void,
+  signal: AbortSignal,
+  isGuess?: boolean,
+): Connection {
+  let paceUrl = '';
+  let retryMs = FIRST_RETRY_MS;
+  let roundTripsMs: number[] = [];
+  let timer: ReturnType<typeof setTimeout> | undefined;
 
-  /** `query` is already encoded. A `last` report outlives the page. */
-  report(query: string, onResponse: (response: Response) => void, last: boolean): Promise<void> {
-    const url = this.#paceUrl;
-    return this.#fetch(url + (url.includes('?') ? '&' : '?') + query, onResponse, last);
-  }
+  const addRoundTrip = (ms: number): void => {
+    roundTripsMs = [ms, ...roundTripsMs].slice(0, ROUND_TRIPS_KEPT);
+    connection.rttMs = Math.min(...roundTripsMs);
+  };
 
-  /** Never rejects. */
-  async #fetch(
-    url: string,
-    read: (response: Response) => void | Promise<void>,
-    keepalive?: boolean,
-  ): Promise<void> {
+  const get = async (url: string, keepalive?: boolean): Promise<Response> => {
     const sentAtMs = performance.now();
-    try {
-      const response = await fetch(url, { keepalive, signal: AbortSignal.timeout?.(TIMEOUT_MS) });
-      if (!response.ok) throw new Error();
-      this.#addRoundTrip(performance.now() - sentAtMs);
-      this.retryAtMs = 0;
-      await read(response);
-      this.#retryMs = FIRST_RETRY_MS;
-    } catch {
-      // Spread out, so that the viewers of a restarted server do not all return at once.
-      this.retryAtMs = performance.now() + this.#retryMs * (1 - Math.random() / 4);
-      this.#retryMs = Math.min(2 * this.#retryMs, LAST_RETRY_MS);
-    }
-  }
+    const response = await fetch(url, { keepalive, signal: AbortSignal.timeout?.(TIMEOUT_MS) });
+    if (!response.ok) throw new Error();
+    addRoundTrip(performance.now() - sentAtMs);
+    connection.retryAtMs = 0;
+    retryMs = FIRST_RETRY_MS;
+    return response;
+  };
 
-  #addRoundTrip(ms: number): void {
-    this.#roundTripsMs = [ms, ...this.#roundTripsMs].slice(0, ROUND_TRIPS_KEPT);
-  }
+  const backOff = (): undefined => {
+    // Spread out, so that the viewers of a restarted server do not all return at once.
+    connection.retryAtMs = performance.now() + retryMs * (1 - Math.random() / 4);
+    retryMs = Math.min(2 * retryMs, LAST_RETRY_MS);
+  };
+
+  const accept = (info: Info): void => {
+    // Plenty of other servers answer `/api/info` with something of their own.
+    if (signal.aborted || info.version !== 1 || !(info.reportIntervalMs > 0)) return;
+    paceUrl = new URL(info.paceUrl, infoUrl).href;
+    onInfo((connection.info = info));
+  };
+
+  const discover = (): void => {
+    void get(infoUrl).then(
+      (response) => response.json().then(guard(accept), backOff),
+      () => {
+        if (isGuess || signal.aborted) return;
+        backOff();
+        timer = setTimeout(discover, connection.retryAtMs - performance.now());
+      },
+    );
+  };
+
+  const connection: Connection = {
+    origin,
+    retryAtMs: 0,
+    report: (src, cmcd, last) =>
+      get(setParam(setParam(paceUrl, 'src', src), REPORT_PARAM, cmcd), last).catch(backOff),
+  };
+
+  // The browser's own timing leaves out connecting, and the wait for a busy main thread.
+  const observer = new PerformanceObserver((list) => {
+    for (const entry of list.getEntries() as PerformanceResourceTiming[]) {
+      if (entry.requestStart && [infoUrl, paceUrl].includes(entry.name.split('?')[0]!)) {
+        addRoundTrip(entry.responseStart - entry.requestStart);
+      }
+    }
+  });
+  observer.observe({ entryTypes: ['resource'] });
+  onAbort(signal, () => {
+    observer.disconnect();
+    clearTimeout(timer);
+  });
+  discover();
+  return connection;
 }

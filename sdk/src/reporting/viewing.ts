@@ -1,11 +1,12 @@
+import { guard } from '../events.js';
 import type { HeaderReader } from '../players/player.js';
 import { readFields } from '../protocol/fields.js';
 import { decodeHint } from '../protocol/hint.js';
 import { decodeInfoLink, type Info } from '../protocol/info.js';
 import { getParam, removeParam, setParam } from '../protocol/query.js';
 import { encodeReport, REPORT_PARAM, type Report } from '../protocol/report.js';
-import { decodeTagHeader, type VersionedTag } from '../protocol/tag.js';
-import { Connection } from './connection.js';
+import { decodeTagHeader, type Tag, type VersionedTag } from '../protocol/tag.js';
+import { connect, type Connection } from './connection.js';
 
 /** A viewer who stands still reports this many times less often, just to be remembered. */
 const STANDING_SLOWDOWN = 10;
@@ -20,181 +21,158 @@ export interface Sample extends Pick<Report, 'positionMs' | 'rate' | 'state' | '
 
 export interface Viewer {
   /** Undefined while the player has no element. */
-  sample(): Sample | undefined;
+  sample: () => Sample | undefined;
   /** Heads for a phase, or with none returns to normal speed. */
-  steer(phaseMs?: number): void;
-  onInfo(info: Info, until: AbortSignal): void;
+  steer: (phaseMs?: number) => void;
+  onInfo: (info: Info, until: AbortSignal) => void;
   /** Asks the owner to call `update()`. */
   onChange: () => void;
 }
 
 /** One source played once: finds its node, reports to it, and turns its hints into targets. */
-export class Viewing {
-  tag: VersionedTag | undefined;
-  readonly #viewer: Viewer;
-  readonly #life = new AbortController();
-  readonly #sid = crypto.getRandomValues(new BigUint64Array(1))[0]!.toString(36);
-  /** The phase at each report whose hint would still be good, by `sn`. */
-  readonly #phasesMs = new Map<number, number>();
-  #source: string;
-  #connection: Connection | undefined;
-  /** Whether a response has shown, or a request has asked, if there is a node to find. */
-  #searched = false;
-  #sn = 0;
-  #hintSn = 0;
-  #last: Sample | undefined;
-  #reported = '';
-  #reportedAtMs = 0;
-  #timer: ReturnType<typeof setTimeout> | undefined;
-
-  constructor(source: string, viewer: Viewer, server: string | undefined) {
-    this.#source = source;
-    this.#viewer = viewer;
-    if (server !== undefined)
-      void this.#connect(server.replace(/\/*$/, '/api/info'), location.href);
-  }
-
-  get connected(): boolean {
-    return !!this.#connection?.info && !this.#connection.retryAtMs;
-  }
-
+export interface Viewing {
+  tag(): Tag | undefined;
+  connected(): boolean;
   /** Looks for the node of a source whose responses have all gone by unseen. */
-  search(opaque?: boolean): void {
-    const source = this.#source;
-    if (this.#searched || this.#connection || !/^https?:/.test(source)) return;
-    this.#searched = true;
-    if (opaque) void this.#connect('/api/info', source, true);
-    else {
-      fetch(source, { method: 'HEAD', signal: this.#life.signal }).then(
-        ({ url, headers }) => this.observe(url, (name) => headers.get(name), true),
-        () => {}, // Then it is no Paceline server.
-      );
-    }
-  }
-
+  search(opaque?: boolean): void;
   /** Reports to `/api/pace` if the node has not heard the latest, or not for a while. */
-  update(): void {
-    clearTimeout(this.#timer);
-    const sample = this.#sample();
-    const connection = this.#connection;
-    if (!sample || !connection?.info) return;
-
-    const intervalMs =
-      connection.info.reportIntervalMs * (sample.state === 'p' ? 1 : STANDING_SLOWDOWN);
-    const isNews = gist(sample) !== this.#reported;
-    const dueMs = connection.retryAtMs || (isNews ? 0 : this.#reportedAtMs + intervalMs);
-    let waitMs = dueMs - sample.clockMs;
-    if (waitMs <= 0) {
-      // One attempt at a time while the node fails. Its outcome sets the next.
-      if (connection.retryAtMs) connection.retryAtMs = Infinity;
-      this.#send(sample);
-      waitMs = intervalMs;
-    }
-    this.#timer = setTimeout(this.#viewer.onChange, Math.min(waitMs, intervalMs));
-  }
-
+  update(): void;
   /** `url` with a report on it, if one may ride there. */
-  decorate(url: string): string | undefined {
-    const connection = this.#connection;
-    const sample = this.#sample();
-    if (!sample || !connection?.info?.reportOnSegments) return;
-    if (new URL(url, location.href).origin !== new URL(connection.infoUrl).origin) return;
+  request(url: string): string | undefined;
+  response(url: string, header: HeaderReader, isSource?: boolean): void;
+  destroy(): void;
+}
 
-    // The application's keys stay as they are, so they must not contradict ours.
-    const existing = decodeURIComponent(getParam(url, REPORT_PARAM) ?? '');
-    const theirs = readFields(existing, ',');
-    if (theirs.has('pt') || (theirs.get('sta') ?? sample.state) !== sample.state) return;
-    return setParam(url, REPORT_PARAM, this.#encode(sample, existing));
-  }
+const absolute = (url: string, base = location.href): URL => new URL(url, base);
+const steerable = (sample?: Sample): boolean => sample?.state === 'p' && sample.follows;
+/** What the node must hear at once when it changes. A nudge is no news to it. */
+const gist = ({ state, follows, rate }: Sample): string => [state, follows || rate].join();
 
-  observe(url: string, header: HeaderReader, isSource?: boolean): void {
-    if (this.#life.signal.aborted) return;
-    this.#searched = true;
-    if (isSource) this.#source = removeParam(url, REPORT_PARAM);
-    const link = decodeInfoLink(header('link'));
-    if (link && !this.#connection) void this.#connect(link, url);
+export function startViewing(source: string, viewer: Viewer, server?: string): Viewing {
+  const { steer, onChange } = viewer;
+  const life = new AbortController();
+  const { signal } = life;
+  const sid = crypto.getRandomValues(new BigUint64Array(1))[0]!.toString(36);
+  /** The phase at each report whose hint would still be good, by `sn`. */
+  const phasesMs = new Map<number, number>();
+  let connection: Connection | undefined;
+  /** Whether a response has shown, or a request has asked, if there is a node to find. */
+  let searched = false;
+  let tag: VersionedTag | undefined;
+  let sn = 0;
+  let hintSn = 0;
+  let reported: Sample | undefined;
+  let timer: ReturnType<typeof setTimeout> | undefined;
 
-    const tag = decodeTagHeader(header('paceline-tag'));
-    if (tag && tag.version >= (this.tag?.version ?? 0)) this.tag = tag;
-
-    const hint = decodeHint(header('cmsd-dynamic'));
-    this.#sample(); // A break whose event is still to come voids this hint too.
-    if (hint?.sid === this.#sid && hint.sn > this.#hintSn && this.#phasesMs.has(hint.sn)) {
-      const { mode, shiftMs, sn } = hint;
-      const targetMs = this.#phasesMs.get(sn)! + (mode === 'fast' ? shiftMs : -shiftMs);
-      this.#hintSn = sn;
-      this.#viewer.steer(mode === 'normal' ? undefined : targetMs);
-    }
-    this.#viewer.onChange();
-  }
-
-  /** The player may have moved on to another source, so the last report repeats the last reading. */
-  end(): void {
-    clearTimeout(this.#timer);
-    if (this.#sn) this.#send({ ...this.#last!, state: 'q', follows: false });
-    this.#viewer.steer();
-    this.#life.abort();
-  }
-
-  /** A guess gets one try. A node that was named is tried until it answers. */
-  async #connect(infoUrl: string, base: string, isGuess?: boolean): Promise<void> {
-    const { signal } = this.#life;
-    try {
-      const connection = (this.#connection = new Connection(new URL(infoUrl, base).href, signal));
-      for (;;) {
-        await connection.discover();
-        if (signal.aborted) return;
-        if (connection.info) this.#viewer.onInfo(connection.info, signal);
-        if (connection.info || isGuess) return this.#viewer.onChange();
-        await sleep(connection.retryAtMs - performance.now(), signal);
-      }
-    } catch (error) {
-      if (!signal.aborted) console.warn('Paceline:', error);
-    }
-  }
+  const onInfo = (info: Info): void => {
+    viewer.onInfo(info, signal);
+    onChange();
+  };
+  const open = guard((infoUrl: string, base?: string, isGuess?: boolean) => {
+    connection ??= connect(absolute(infoUrl, base), onInfo, signal, isGuess);
+  });
 
   /** Any break in steady playback moves the phase, and so voids all that was based on it. */
-  #sample(): Sample | undefined {
-    const sample = this.#viewer.sample();
+  const takeSample = (): Sample | undefined => {
+    const sample = viewer.sample();
     if (!steerable(sample)) {
-      this.#phasesMs.clear();
-      this.#viewer.steer();
+      phasesMs.clear();
+      steer();
     }
-    this.#last = sample ?? this.#last;
     return sample;
-  }
+  };
 
-  #send(sample: Sample): void {
-    const { pathname, search } = new URL(this.#source, location.href);
-    const query = `src=${encodeURIComponent(pathname + search)}&CMCD=${this.#encode(sample)}`;
-    const read = ({ url, headers }: Response): void =>
-      this.observe(url, (name) => headers.get(name));
-    void this.#connection!.report(query, read, sample.state === 'q').then(this.#viewer.onChange);
-  }
-
-  #encode(sample: Sample, existing?: string): string {
-    const sn = ++this.#sn;
-    this.#reported = gist(sample);
-    this.#reportedAtMs = sample.clockMs;
-    if (steerable(sample)) this.#phasesMs.set(sn, sample.phaseMs);
-    this.#phasesMs.delete(sn - REPORTS_KEPT);
-    const report = { ...sample, sid: this.#sid, sn, rttMs: this.#connection!.rttMs };
+  const encode = (sample: Sample, existing?: string): string => {
+    reported = sample;
+    sn++;
+    if (steerable(sample)) phasesMs.set(sn, sample.phaseMs);
+    phasesMs.delete(sn - REPORTS_KEPT);
+    const report = { ...sample, sid, sn, rttMs: connection!.rttMs };
     return encodeURIComponent(encodeReport(report, existing));
-  }
-}
+  };
 
-function steerable(sample: Sample | undefined): boolean {
-  return sample?.state === 'p' && sample.follows;
-}
+  const response: Viewing['response'] = (url, header, isSource) => {
+    if (signal.aborted) return;
+    searched = true;
+    if (isSource) source = removeParam(url, REPORT_PARAM);
+    const link = decodeInfoLink(header('link'));
+    if (link) open(link, url);
 
-/** What the node must hear at once when it changes. A nudge is no news to it. */
-function gist({ state, follows, rate }: Sample): string {
-  return state + (follows || rate);
-}
+    const given = decodeTagHeader(header('paceline-tag'));
+    if (given && given.version >= (tag?.version ?? 0)) tag = given;
 
-function sleep(ms: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, ms);
-    signal.onabort = () => clearTimeout(timer);
+    const hint = decodeHint(header('cmsd-dynamic'));
+    takeSample(); // A break whose event is still to come voids this hint too.
+    if (hint?.sid === sid && hint.sn > hintSn && phasesMs.has(hint.sn)) {
+      const { mode, shiftMs } = hint;
+      hintSn = hint.sn;
+      const targetMs = phasesMs.get(hintSn)! + (mode === 'fast' ? shiftMs : -shiftMs);
+      steer(mode === 'normal' ? undefined : targetMs);
+    }
+    onChange();
+  };
+
+  const onFetched = guard((fetched?: Response, isSource?: boolean) => {
+    if (fetched) response(fetched.url, (name) => fetched.headers.get(name), isSource);
+    else onChange();
   });
+
+  const send = (sample: Sample): void => {
+    const { pathname, search } = absolute(source);
+    const src = encodeURIComponent(pathname + search);
+    void connection!.report(src, encode(sample), sample.state === 'q').then(onFetched);
+  };
+
+  if (server !== undefined) open(server.replace(/\/*$/, '/api/info'));
+
+  return {
+    tag: () => tag?.tag,
+    connected: () => !!connection?.info && !connection.retryAtMs,
+    response,
+
+    search(opaque) {
+      if (searched || connection || /^(blob|data|file):/.test(source)) return;
+      searched = true;
+      if (opaque) open('/api/info', source, true);
+      else fetch(source, { method: 'HEAD' }).then((head) => onFetched(head, true), onChange);
+    },
+
+    update() {
+      clearTimeout(timer);
+      const sample = takeSample();
+      if (!sample || !connection?.info) return;
+
+      const { info, retryAtMs } = connection;
+      const intervalMs = info.reportIntervalMs * (sample.state === 'p' ? 1 : STANDING_SLOWDOWN);
+      const dueMs = reported && gist(reported) === gist(sample) ? reported.clockMs + intervalMs : 0;
+      let waitMs = (retryAtMs || dueMs) - sample.clockMs;
+      if (waitMs <= 0) {
+        // One attempt at a time while the node fails. Its outcome sets the next.
+        if (retryAtMs) connection.retryAtMs = Infinity;
+        send(sample);
+        waitMs = intervalMs;
+      }
+      timer = setTimeout(onChange, Math.min(waitMs, intervalMs));
+    },
+
+    request(url) {
+      const sample = takeSample();
+      if (!sample || !connection?.info?.reportOnSegments) return;
+      if (absolute(url).origin !== connection.origin) return;
+
+      // The application's keys stay as they are, so they must not contradict ours.
+      const existing = decodeURIComponent(getParam(url, REPORT_PARAM) ?? '');
+      const theirs = readFields(existing, ',');
+      if (theirs.has('pt') || (theirs.get('sta') ?? sample.state) !== sample.state) return;
+      return setParam(url, REPORT_PARAM, encode(sample, existing));
+    },
+
+    destroy() {
+      clearTimeout(timer);
+      // The player may have moved on to another source, so this repeats the last reading.
+      if (reported) send({ ...reported, state: 'q', follows: false });
+      steer();
+      life.abort();
+    },
+  };
 }

@@ -58,6 +58,8 @@ describe('landing', () => {
   ])('in a browser by %s ignores %i ms and corrects %i ms', async (vendor, small, large) => {
     const { media, play, ask, pass } = rig();
     vi.stubGlobal('navigator', { vendor });
+    media.load(media.currentSrc);
+    await pass(100);
     await play();
     await ask(small);
     expect(media.rateWrites).toEqual([]);

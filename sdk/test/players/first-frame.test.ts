@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { FirstFrame } from '../../src/players/first-frame.js';
+import { findFirstFrame } from '../../src/players/first-frame.js';
 
 function measured(...bufferStarts: number[]) {
-  const firstFrame = new FirstFrame();
+  const firstFrame = findFirstFrame();
   for (const seconds of bufferStarts) firstFrame.measure(seconds, () => [0, 4, 8, 12]);
   return firstFrame.seconds;
 }
@@ -42,7 +42,7 @@ const video = box(
 );
 
 it('reads the first frame of a muxed segment, whichever track comes first', () => {
-  const firstFrame = new FirstFrame();
+  const firstFrame = findFirstFrame();
   firstFrame.readMuxed(box('moov', trak('soun', 48_000), trak('vide', 90_000)));
   expect(firstFrame.readMuxed(box('moof', video))).toBeUndefined();
   expect(firstFrame.readMuxed(box('moof', audio, video))).toEqual([2, 0.08]);
@@ -52,7 +52,7 @@ it('reads the first frame of a muxed segment, whichever track comes first', () =
 it('finds nothing in bytes that are not fMP4', () => {
   fc.assert(
     fc.property(fc.uint8Array({ maxLength: 2000 }), (bytes) => {
-      expect(new FirstFrame().readMuxed(bytes)).toBeUndefined();
+      expect(findFirstFrame().readMuxed(bytes)).toBeUndefined();
     }),
   );
 });
