@@ -76,8 +76,11 @@ export function adaptShaka(shakaPlayer: ShakaPlayer, host: Host): Player {
     if (nearSeconds < 1 || !isHls()) return [0];
     // The last resort, since Shaka logs a warning when it is asked for the manifest.
     videoStream ??= player.getManifest()?.variants.find(({ video }) => video?.segmentIndex)?.video;
-    const index = videoStream?.segmentIndex as shaka.media.SegmentIndex | null | undefined;
-    return [index?.get(index.find(nearSeconds) ?? -1)?.getStartTime() ?? 0];
+    const index = videoStream?.segmentIndex;
+    const segment = index?.get(
+      index.find(nearSeconds) ?? -1,
+    ) as shaka.media.SegmentReference | null;
+    return [segment?.getStartTime() ?? 0];
   };
 
   return {
