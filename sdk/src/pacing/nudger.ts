@@ -1,9 +1,11 @@
 import { NUDGE, RATES, type Mode } from '../protocol/hint.js';
 
-/** A smaller error is not worth two rate writes, each of which can click. */
-const DEAD_BAND_MS = 8;
-/** WebKit stutters on every rate write, so there an error of up to a frame is left alone. */
-const WEBKIT_DEAD_BAND_MS = 40;
+/** Chromium's playhead slips about 20 ms as a nudge begins, so a much smaller error only moves. */
+const DEAD_BAND_MS = 15;
+/** For WebKit, which stutters on every rate write, and for a playhead that is settling. */
+const WIDE_DEAD_BAND_MS = 40;
+/** After a rate write the playhead wobbles while the audio queued at the old rate plays out. */
+const SETTLE_MS = 1000;
 /** Close enough to stop. */
 const LANDED_MS = 1;
 /** How long to leave the rate alone after someone undid a nudge, so as not to fight over it. */
@@ -32,7 +34,7 @@ export interface Nudger {
 
 /** `onTimer` asks the owner to call `update()`. */
 export function createNudger(media: HTMLMediaElement, onTimer: () => void): Nudger {
-  const deadBandMs = /^Apple/.test(navigator.vendor) ? WEBKIT_DEAD_BAND_MS : DEAD_BAND_MS;
+  const isWebKit = /^Apple/.test(navigator.vendor);
   let mode: Mode = 'normal';
   let lastNudge: Mode | undefined;
   /** While the rate is 0: the nudge that the player may bring back, having missed its end. */
@@ -40,6 +42,7 @@ export function createNudger(media: HTMLMediaElement, onTimer: () => void): Nudg
   let targetMs: number | undefined;
   let deadlineMs = 0;
   let yieldUntilMs = 0;
+  let settledAtMs = 0;
   let foundPreservesPitch = true;
   let timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -59,6 +62,7 @@ export function createNudger(media: HTMLMediaElement, onTimer: () => void): Nudg
   const write = (next: Mode): void => {
     enter(next);
     media.playbackRate = RATES[next];
+    settledAtMs = performance.now() + SETTLE_MS;
   };
 
   const update = (): void => {
@@ -75,6 +79,8 @@ export function createNudger(media: HTMLMediaElement, onTimer: () => void): Nudg
 
     const distanceMs = Math.abs(shiftMs());
     let next: Mode = shiftMs() > 0 ? 'fast' : 'slow';
+    const isWary = isWebKit || performance.now() < settledAtMs;
+    const deadBandMs = isWary ? WIDE_DEAD_BAND_MS : DEAD_BAND_MS;
     const isFar = distanceMs > (next === mode ? LANDED_MS : deadBandMs);
     if (isFar && performance.now() < deadlineMs && !overruled()) {
       timer = setTimeout(onTimer, distanceMs / NUDGE);

@@ -53,7 +53,7 @@ describe('landing', () => {
   });
 
   it.each([
-    ['Google Inc.', 6, 20],
+    ['Google Inc.', 12, 20],
     ['Apple Computer, Inc.', 35, 60],
   ])('in a browser by %s ignores %i ms and corrects %i ms', async (vendor, small, large) => {
     const { media, play, ask, pass } = rig();
@@ -66,6 +66,21 @@ describe('landing', () => {
     await ask(large);
     await pass(2000);
     expect(media.rateWrites).toEqual([1.05, 1]);
+  });
+
+  it('does not chase the wobble that follows a rate write', async () => {
+    const { media, node, pace, play, ask, pass } = rig();
+    await play();
+    await ask(200);
+    while (media.playbackRate !== 1) await pass(10);
+    node.targetPhaseMs! -= 25;
+    // Each change is reported at once, which brings a hint at once.
+    pace.enabled = false;
+    pace.enabled = true;
+    await pass(500);
+    expect(media.rateWrites).toEqual([1.05, 1]);
+    await pass(4000);
+    expect(media.rateWrites).toEqual([1.05, 1, 0.95, 1]);
   });
 
   it('keeps the pitch while nudging, and puts the setting back', async () => {
