@@ -174,19 +174,27 @@ test('with pacing off, viewers stay apart', async ({ stage, startOrigin }) => {
 });
 
 test('when hints stop in the middle of a nudge, every viewer returns to normal speed', async ({
+  page,
   stage,
   startOrigin,
 }) => {
   const [silent, dead] = await Promise.all([startOrigin(), startOrigin()]);
+  const config = { streaming: { bufferingGoal: 30 } };
   const viewers: ViewerSpec[] = [
     { name: 'silent-hls', player: 'hls.js', url: mediaUrl(silent, 'hls') },
     { name: 'silent-bare', player: 'bare', url: mediaUrl(silent, 'mp4'), startAfterMs: 800 },
-    { name: 'dead-shaka', player: 'shaka', url: mediaUrl(dead, 'dash') },
+    { name: 'dead-shaka', player: 'shaka', url: mediaUrl(dead, 'dash'), config },
     { name: 'dead-hls', player: 'hls.js', url: mediaUrl(dead, 'hls'), startAfterMs: 800 },
   ];
   const rates = (sample: Sample) => viewers.map(({ name }) => sample.viewers[name].rate);
   const ratesNow = async () => rates(await stage.sample());
   await stage.start(...viewers);
+  // The dead origin's viewers must have enough buffered to play on until the test ends.
+  await page.waitForFunction(() =>
+    ['dead-shaka', 'dead-hls'].every(
+      (name) => window.stage.viewers[name].video.buffered.end(0) > 27,
+    ),
+  );
   await expect.poll(ratesNow, { intervals: [100] }).toEqual([0.95, 1.05, 0.95, 1.05]);
 
   silent.dropHints();
