@@ -37,7 +37,7 @@ export function createNudger(media: HTMLMediaElement, onTimer: () => void): Nudg
   const isWebKit = /^Apple/.test(navigator.vendor);
   let mode: Mode = 'normal';
   let lastNudge: Mode | undefined;
-  /** While the rate is 0: the nudge that the player may bring back, having missed its end. */
+  /** At rate 0, or just after a write: the nudge that Shaka may bring back, having missed its end. */
   let suspended: Mode | undefined;
   let targetMs: number | undefined;
   let deadlineMs = 0;
@@ -63,13 +63,14 @@ export function createNudger(media: HTMLMediaElement, onTimer: () => void): Nudg
     enter(next);
     media.playbackRate = RATES[next];
     settledAtMs = performance.now() + SETTLE_MS;
+    suspended = lastNudge;
   };
 
   const update = (): void => {
     clearTimeout(timer);
     const rate = media.playbackRate;
     if (suspended && rate === RATES[suspended]) enter(suspended);
-    suspended = rate ? undefined : lastNudge;
+    suspended = rate && performance.now() >= settledAtMs ? undefined : lastNudge;
     if (!rate) return;
     if (rate !== RATES[mode]) {
       if (rate === 1) yieldUntilMs = performance.now() + YIELD_MS;
@@ -107,7 +108,7 @@ export function createNudger(media: HTMLMediaElement, onTimer: () => void): Nudg
     destroy() {
       steer();
       // Left at 0, the player would resume at our rate for good.
-      if (suspended) write('normal');
+      if (suspended && !media.playbackRate) write('normal');
     },
   };
 }
