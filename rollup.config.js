@@ -26,7 +26,7 @@ const builds = {
       input: { origin: 'origin/src/index.ts', cli: 'origin/src/cli/main.ts' },
       external,
       output: modules('server'),
-      plugins: [esbuild()],
+      plugins: [esbuild({ target: 'node20' })],
     },
   ],
   demo: [

@@ -1,4 +1,5 @@
 import { TextDecoder } from 'node:util';
+import { decodeText, wideEncoding } from '../text.js';
 import { ManifestError } from './error.js';
 
 export type Format = 'hls' | 'dash';
@@ -68,28 +69,12 @@ export function applyEdits(text: string, edits: Edit[]): string {
   return result + text.slice(copied);
 }
 
-/** Both formats start with an ASCII character, so UTF-16 shows even without a byte-order mark. */
-function wideEncoding([first, second]: Uint8Array): string | undefined {
-  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
-  return undefined;
-}
-
 function decode(bytes: Uint8Array, name: string): string {
-  const wide = wideEncoding(bytes);
-  if (wide) return new TextDecoder(wide).decode(bytes);
+  const head = new TextDecoder().decode(bytes.subarray(0, SNIFF_BYTES));
+  const declared = DECLARED_ENCODING.exec(head)?.[2];
   try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+    return decodeText(bytes, declared && !/^utf/i.test(declared) ? declared : undefined);
   } catch {
-    const head = new TextDecoder().decode(bytes.subarray(0, SNIFF_BYTES));
-    const declared = DECLARED_ENCODING.exec(head)?.[2];
-    // An undeclared legacy file was most likely saved by an editor on Windows.
-    const encoding = declared && !/^utf/i.test(declared) ? declared : 'windows-1252';
-    try {
-      // Streaming avoids a shortcut in Node that reads Windows-1252 as Latin-1.
-      return new TextDecoder(encoding).decode(bytes, { stream: true }).replace(/^ï»¿/, '');
-    } catch {
-      throw new ManifestError(name, 1, `the encoding ${encoding} is unknown; save it as UTF-8`);
-    }
+    throw new ManifestError(name, 1, `the encoding ${declared} is unknown; save it as UTF-8`);
   }
 }
