@@ -1,6 +1,7 @@
 import { guard, listen } from './events.js';
 import { watchPlayhead, type Playhead } from './pacing/playhead.js';
 import type { Adapter, HeaderReader, Player } from './players/player.js';
+import { getParam } from './protocol/query.js';
 import { popularityOf } from './protocol/tag.js';
 import { startViewing, type Viewer, type Viewing } from './reporting/viewing.js';
 import type { IdleReason, Pace, PaceOptions, PaceState } from './types.js';
@@ -18,20 +19,33 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
   let source: string | null | undefined;
   let announced = '';
 
+  /** The playhead on the player's own clock, from the first frame. */
+  const playedMs = (): number =>
+    playhead
+      ? Math.max(0, playhead.media.currentTime - (player.firstFrameSeconds?.() ?? 0)) * 1000
+      : 0;
+
+  /** The speed that is built into the media at the playhead. */
+  const builtInRate = (): number => {
+    const retimed = viewing?.retimed();
+    if (retimed) return playedMs() >= retimed.untilMs! ? 1 : retimed.rate;
+    // A bare element shows no headers.
+    return +(getParam(source ?? '', 'rate') ?? 1) || 1;
+  };
+
   /** Why the viewer does not follow hints, if it does not. */
   const hold = (): IdleReason | undefined => {
     if (!enabled || signal.aborted) return 'disabled';
     if (adPlaying) return 'ad';
     const busy = player.busy?.();
     if (busy) return busy;
-    if (/[?&]rate=/.test(source ?? '')) return 'retimed';
+    if (builtInRate() !== 1) return 'retimed';
     if (playhead?.overruled()) return 'chosen-rate';
   };
 
   const positionMs = (): number => {
-    if (!playhead) return 0;
-    const firstFrameSeconds = player.firstFrameSeconds?.() ?? 0;
-    return Math.max(0, playhead.media.currentTime - firstFrameSeconds) * 1000;
+    const rate = builtInRate();
+    return playedMs() * rate + (rate === 1 ? (viewing?.retimed()?.shiftMs ?? 0) : 0);
   };
 
   const readState = (): PaceState => {
@@ -98,7 +112,7 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
         // The title stands still during an ad, whatever the element does.
         state: held === 'ad' ? 'a' : playhead.state(),
         follows: !held,
-        rate: playhead.media.playbackRate,
+        rate: playhead.media.playbackRate * builtInRate(),
         positionMs: positionMs(),
         phaseMs: playhead.phaseMs(),
         clockMs: performance.now(),

@@ -22,7 +22,7 @@ export type IdleReason =
   | 'ad'
   /** The player's own catch-up, such as for live latency, owns the rate. */
   | 'catch-up'
-  /** The source is a `?rate=` form, whose speed is in the media. */
+  /** The media at the playhead is retimed: its change of speed is built in. */
   | 'retimed'
   /** The viewer, the page or an extension chose a speed. */
   | 'chosen-rate'

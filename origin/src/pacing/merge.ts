@@ -56,6 +56,10 @@ export class MergeStrategy implements Strategy {
     return this.worthCorrecting(viewer, errorMs) ? errorMs : 0;
   }
 
+  targets(): number[] {
+    return Array.from(this.groups, ({ targetMs }) => targetMs);
+  }
+
   plan(title: PacedTitle, nowMs: number): void {
     if (title.live) return;
     const terms = { nowMs, durationMs: title.durationMs, syncWindowMs: this.syncWindowMs };

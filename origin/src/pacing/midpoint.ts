@@ -51,6 +51,10 @@ export class MidpointStrategy implements Strategy {
     return toMiddleMs - clamp(toMiddleMs, -segmentMs, segmentMs);
   }
 
+  targets(title: PacedTitle): number[] {
+    return Array.from(this.windows, ({ frontMs }) => frontMs - this.quotaMs(title) / 2);
+  }
+
   plan(): void {
     // A window is fixed when it opens.
   }

@@ -3,6 +3,7 @@ import { clamp } from '../math.js';
 import { MergeStrategy } from './merge.js';
 import { MidpointStrategy } from './midpoint.js';
 import type { PacedTitle, Strategy } from './strategy.js';
+import { UnmodifiedViewers } from './unmodified.js';
 import { Viewer } from './viewer.js';
 
 export const PACING_MODES = ['merge', 'midpoint', 'off'] as const;
@@ -34,6 +35,7 @@ interface Audience {
 /** Turns reports into hints. It does no I/O, and knows the time only from its arguments. */
 export class Pacer {
   private readonly audiences = new Map<string, Audience>();
+  private readonly unmodified = new Map<string, UnmodifiedViewers>();
   private viewerCount = 0;
   private playingCount = 0;
 
@@ -72,6 +74,23 @@ export class Pacer {
     return hint(report, viewer.shiftMs);
   }
 
+  /**
+   * Takes in a newcomer who cannot be sent hints. Returns how many retimed steps of `stepMs` would
+   * bring it to the group ahead: 0 if none is within reach and worth it.
+   */
+  catchUp(title: PacedTitle, nowMs: number, stepMs: number, maxSteps: number): number {
+    if (this.options.pacing === 'off' || title.live) return 0;
+    const viewers = this.unmodified.get(title.id) ?? new UnmodifiedViewers();
+    this.unmodified.set(title.id, viewers);
+    const groups = this.audiences.get(title.id)?.strategy?.targets(title) ?? [];
+    return viewers.admit(title, groups, { ...this.options, stepMs, maxSteps }, nowMs);
+  }
+
+  /** Notes a request, with no report on it, for the segment that starts at `segmentStartMs`. */
+  sighted(title: PacedTitle, segmentStartMs: number, nowMs: number): void {
+    this.unmodified.get(title.id)?.sighted(title, segmentStartMs, nowMs);
+  }
+
   /** Lets go of silent viewers and plans anew. Call it about once per report interval. */
   advance(nowMs: number): void {
     const goneAfterMs = MISSED_REPORTS * this.options.reportIntervalMs;
@@ -82,6 +101,9 @@ export class Pacer {
         if (silentMs > goneAfterMs + FORGET_AFTER_MS) this.forget(audience, viewer);
       }
       audience.strategy?.plan(audience.title, nowMs);
+    }
+    for (const [id, viewers] of this.unmodified) {
+      if (!viewers.expire(nowMs)) this.unmodified.delete(id);
     }
   }
 

@@ -16,6 +16,8 @@ export interface Strategy {
   leave(viewer: Viewer): void;
   /** How far a viewer who has just reported should move: positive to gain, negative to lose. */
   shiftFor(viewer: Viewer, title: PacedTitle, nowMs: number): number;
+  /** The phase that each group is at or heading for. */
+  targets(title: PacedTitle): number[];
   /** Reconsiders the whole audience. */
   plan(title: PacedTitle, nowMs: number): void;
 }

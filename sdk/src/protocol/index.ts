@@ -2,4 +2,5 @@ export * from './hint.js';
 export * from './info.js';
 export * from './query.js';
 export * from './report.js';
+export * from './retimed.js';
 export * from './tag.js';

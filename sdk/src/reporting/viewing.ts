@@ -5,6 +5,7 @@ import { decodeHint } from '../protocol/hint.js';
 import { decodeInfoLink, type Info } from '../protocol/info.js';
 import { getParam, removeParam, setParam } from '../protocol/query.js';
 import { encodeReport, REPORT_PARAM, type Report } from '../protocol/report.js';
+import { decodeRetimed, type Retimed } from '../protocol/retimed.js';
 import { decodeTagHeader, type Tag, type VersionedTag } from '../protocol/tag.js';
 import { connect, type Connection } from './connection.js';
 
@@ -32,6 +33,8 @@ export interface Viewer {
 /** One source played once: finds its node, reports to it, and turns its hints into targets. */
 export interface Viewing {
   tag(): Tag | undefined;
+  /** Set once a response has said that the media has a change of speed built in. */
+  retimed(): Retimed | undefined;
   connected(): boolean;
   /** Looks for the node of a source whose responses have all gone by unseen. */
   search(opaque?: boolean): void;
@@ -59,6 +62,7 @@ export function startViewing(source: string, viewer: Viewer, server?: string): V
   /** Whether a response has shown, or a request has asked, if there is a node to find. */
   let searched = false;
   let tag: VersionedTag | undefined;
+  let retimed: Retimed | undefined;
   let sn = 0;
   let hintSn = 0;
   let reported: Sample | undefined;
@@ -98,6 +102,9 @@ export function startViewing(source: string, viewer: Viewer, server?: string): V
     const link = decodeInfoLink(header('link'));
     if (link) open(link, url);
 
+    const said = decodeRetimed(header('paceline-retimed'));
+    if (!retimed?.untilMs) retimed = said ?? retimed;
+
     const given = decodeTagHeader(header('paceline-tag'));
     if (given && given.version >= (tag?.version ?? 0)) tag = given;
 
@@ -127,6 +134,7 @@ export function startViewing(source: string, viewer: Viewer, server?: string): V
 
   return {
     tag: () => tag?.tag,
+    retimed: () => retimed,
     connected: () => !!connection?.info && !connection.retryAtMs,
     response,
 
