@@ -11,7 +11,7 @@ export interface ByteSource {
 export interface Movie {
   /** The audio and video tracks, in the file's order. */
   tracks: Track[];
-  /** The tracks that are neither, such as subtitles, chapters and time code. */
+  /** The rest, which are not indexed: subtitles, chapters, time code, uncompressed audio (`soun`). */
   otherTracks: { id: number; handler: string; format: string }[];
   fragmented: boolean;
   durationMs: number;
@@ -29,7 +29,9 @@ export interface Track {
   samples: Samples;
   /** From the edit list: a sample is shown at `decodeTicks + compositionTicks + shiftTicks`. */
   shiftTicks: number;
-  /** Whole boxes of the source, with their headers, to copy into new files. */
+  /** The part that the edit list shows, in shifted ticks. Without it, all is shown. */
+  shown?: { startTicks: number; endTicks: number };
+  /** Whole boxes, with their headers, to copy into new files. QuickTime's `stsd` is made ISO's. */
   boxes: { tkhd: Uint8Array; stsd: Uint8Array };
   /** Zero for audio. */
   width: number;
@@ -50,4 +52,6 @@ export interface Samples {
   compositionTicks: Int32Array;
   /** 1 for a sample that decodes by itself. */
   sync: Uint8Array;
+  /** Which entry of `stsd` describes each sample, from 1. Absent if there is only one. */
+  descriptions?: Uint8Array;
 }
