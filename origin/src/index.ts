@@ -1,5 +1,13 @@
 export { InputError } from './errors.js';
 export { createOrigin, type Origin } from './http/origin.js';
 export type { TitleListing } from './http/titles.js';
+export {
+  type AudioMode,
+  retimeFile,
+  type RetimeMethod,
+  type RetimeOptions,
+  type RetimeProgress,
+  type RetimeResult,
+} from './mp4/retime/index.js';
 export type { OriginOptions } from './options.js';
 export type { PacingMode } from './pacing/pacer.js';

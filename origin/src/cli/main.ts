@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { InputError, UsageError } from '../errors.js';
 import { packageVersion } from '../package-files.js';
 import { addDemoCommand } from './demo.js';
+import { addRetimeCommand } from './retime.js';
 import { addServeCommand } from './serve.js';
 
 const program = new Command('paceline')
@@ -13,6 +14,7 @@ const program = new Command('paceline')
 
 addDemoCommand(program);
 addServeCommand(program);
+addRetimeCommand(program);
 
 function fail(message: string, exitCode: number): never {
   console.error(`paceline: ${message.replace(/\s*\n\s*/g, ' ')}`);

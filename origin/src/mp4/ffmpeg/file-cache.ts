@@ -55,7 +55,12 @@ export class FileCache {
       sizeBytes,
       async readInto(target, offset) {
         for (let done = 0; done < target.length;) {
-          const { bytesRead } = await handle.read(target, done, target.length - done, offset + done);
+          const { bytesRead } = await handle.read(
+            target,
+            done,
+            target.length - done,
+            offset + done,
+          );
           if (bytesRead === 0) throw new RangeError('read past the end of a cached file');
           done += bytesRead;
         }
