@@ -14,13 +14,12 @@ const DURATION_S = 176; // A whole number of laps of the hand.
 const FRAME_RATE = 25;
 const SEGMENT_S = 2;
 const SAMPLE_RATE = 16_000;
-/** All forms together. The clip ships in the npm package. */
+/** The clip ships in the npm package. */
 const BUDGET_BYTES = 2_000_000;
 /** A soft note each second, in semitones from A4: viewers who are apart sound like a round. */
 const TUNE = [-9, -2, 3, 7, 5, 3, 0, -2];
 
 const work = fs.mkdtempSync(join(tmpdir(), 'paceline-clip-'));
-const out = join(work, 'media');
 const media = fileURLToPath(new URL('../media', import.meta.url));
 
 function ffmpeg(...options: string[]): void {
@@ -29,7 +28,6 @@ function ffmpeg(...options: string[]): void {
 }
 
 try {
-  fs.mkdirSync(join(out, 'segments'), { recursive: true });
   fs.writeFileSync(join(work, 'picture.ass'), picture(DURATION_S));
 
   // The sound goes through ADTS and the picture has no B-frames, so both start at zero with no
@@ -49,30 +47,14 @@ try {
     '-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1',
     '-c:v libx264 -preset slow -tune animation -crf 29 -bf 0 -refs 3',
     `-g ${FRAME_RATE * SEGMENT_S} -sc_threshold 0`,
-    '-c:a copy -movflags +faststart -fflags +bitexact media/clip.mp4',
-  );
-  ffmpeg(
-    `-i media/clip.mp4 -c copy -fflags +bitexact -f dash -seg_duration ${SEGMENT_S}`,
-    '-init_seg_name segments/$RepresentationID$-init.m4s',
-    '-media_seg_name segments/$RepresentationID$-$Number%03d$.m4s',
-    '-hls_playlist 1 -hls_master_name clip.m3u8 media/clip.mpd',
+    '-c:a copy -movflags +faststart -fflags +bitexact clip.mp4',
   );
 
-  // The muxer dates each segment with the time of this run, which says nothing about the clip.
-  for (const name of ['media_0.m3u8', 'media_1.m3u8']) {
-    const playlist = fs.readFileSync(join(out, name), 'utf8');
-    fs.writeFileSync(join(out, name), playlist.replace(/^#EXT-X-PROGRAM-DATE-TIME.*\n/gm, ''));
-  }
-
-  const sizeBytes = fs
-    .readdirSync(out, { recursive: true, encoding: 'utf8' })
-    .map((name) => fs.statSync(join(out, name)))
-    .reduce((sum, entry) => sum + (entry.isFile() ? entry.size : 0), 0);
+  const sizeBytes = fs.statSync(join(work, 'clip.mp4')).size;
   if (sizeBytes > BUDGET_BYTES) {
     throw new Error(`The clip takes ${sizeBytes} of ${BUDGET_BYTES} bytes: raise -crf.`);
   }
-  fs.rmSync(media, { recursive: true, force: true });
-  fs.cpSync(out, media, { recursive: true });
+  fs.copyFileSync(join(work, 'clip.mp4'), join(media, 'clip.mp4'));
   console.log(`Wrote ${sizeBytes} bytes to ${media}`);
 } finally {
   fs.rmSync(work, { recursive: true });

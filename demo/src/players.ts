@@ -15,8 +15,7 @@ export interface PlayerKind {
   open(video: HTMLVideoElement, startS: number, onFault: () => void): Player;
 }
 
-const clipUrl = (extension: string): string =>
-  new URL(`media/clip.${extension}`, document.baseURI).href;
+const clipUrl = (form = ''): string => new URL(`media/clip.mp4${form}`, document.baseURI).href;
 
 export const PLAYER_KINDS: readonly PlayerKind[] = [
   {
@@ -27,7 +26,7 @@ export const PLAYER_KINDS: readonly PlayerKind[] = [
       hls.on(Hls.Events.ERROR, (_event, { fatal }) => {
         if (fatal) onFault();
       });
-      hls.loadSource(clipUrl('m3u8'));
+      hls.loadSource(clipUrl('/index.m3u8'));
       hls.attachMedia(video);
       return { pace: attachHls(hls), destroy: () => hls.destroy() };
     },
@@ -39,7 +38,7 @@ export const PLAYER_KINDS: readonly PlayerKind[] = [
       const player = new shaka.Player();
       player
         .attach(video)
-        .then(() => player.load(clipUrl('mpd'), startS))
+        .then(() => player.load(clipUrl('/index.mpd'), startS))
         .catch(onFault);
       return { pace: attachShaka(player), destroy: () => void player.destroy() };
     },
@@ -49,7 +48,7 @@ export const PLAYER_KINDS: readonly PlayerKind[] = [
     format: 'MP4',
     open(video, startS) {
       video.preload = 'auto';
-      video.src = clipUrl('mp4');
+      video.src = clipUrl();
       video.currentTime = startS;
       return {
         pace: attachMedia(video),

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import type { Manifest, Rendition, Track } from '../manifest/index.js';
 import type { Entry } from './entry.js';
 import { type Form, groupForms } from './grouping.js';
+import { ladderOf } from './ladder.js';
 import type { Placement, Title } from './library.js';
 import { append, SegmentIndex } from './segment-index.js';
 
@@ -79,7 +80,7 @@ export class Catalog {
   locate(path: string, byteOffset?: number): Placement | undefined {
     const member = this.#members.get(path);
     if (member?.role === 'manifest') return { title: member.title, role: 'manifest' };
-    if (member) return { title: member.title, role: 'file', track: 'main' };
+    if (member) return { title: member.title, role: 'file', rendition: path, track: 'main' };
 
     // An I-frame list names the same files as the picture does, and must not win over it.
     const placements = this.#index.find(path, byteOffset).flatMap((use) => {
@@ -120,7 +121,7 @@ export class Catalog {
       renditions.find(({ track, segmentMs }) => track === wanted && segmentMs)?.segmentMs;
     const title: Title = {
       id,
-      paths: forms.map(({ path }) => path),
+      paths: [...forms.map(({ path }) => path), ...packagedPaths(forms)],
       sizeBytes: 0,
       durationMs: (!live && longestMs) || undefined,
       segmentMs: usualMs('main') ?? usualMs('audio'),
@@ -171,6 +172,14 @@ export class Catalog {
     const [title, rival] = new Set(alike.map(({ place }) => place.title));
     return title && !rival ? { title, role: 'segment' } : undefined;
   }
+}
+
+/** The manifests of each ladder, below its first rung. Those below the others play the same. */
+function packagedPaths(forms: Form[]): string[] {
+  const movies = forms.filter(({ manifests }) => !manifests.size).map(({ path }) => path);
+  return movies
+    .filter((path) => movies.find((other) => ladderOf(other) === ladderOf(path)) === path)
+    .flatMap((path) => [`${path}/index.m3u8`, `${path}/index.mpd`]);
 }
 
 /** Whether `next` is the same live stream as `previous`, a little later. */

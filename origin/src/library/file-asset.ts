@@ -3,6 +3,7 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { InputError } from '../errors.js';
 import { type Format, SNIFF_BYTES, sniffFormat } from '../manifest/index.js';
+import type { ByteSource } from '../mp4/movie.js';
 import { confine, ignoreAbsent } from './confine.js';
 import type { Asset } from './library.js';
 import { MANIFEST_TYPES, manifestFormatOf, mayHideManifest, mediaTypeOf } from './media-types.js';
@@ -13,16 +14,18 @@ const CHUNK_BYTES = 256 * 1024;
 /** Never wait for a FIFO's writer, nor follow a link that appeared after the path was checked. */
 const OPEN_FLAGS = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW;
 
+export interface FileAsset extends Asset, ByteSource {}
+
 /** The change time catches a replacement that keeps the size and the modification time. */
 export function versionOf({ size, mtimeNs, ctimeNs }: BigIntStats): string {
   return [size, mtimeNs, ctimeNs].map((part) => part.toString(36)).join('-');
 }
 
-export async function openFile(root: string, path: string): Promise<Asset | undefined> {
+export async function openFile(root: string, path: string): Promise<FileAsset | undefined> {
   const real = await confine(root, path);
   const handle = real && (await open(real, OPEN_FLAGS).catch(ignoreAbsent));
   if (!handle) return undefined;
-  let asset: Asset | undefined;
+  let asset: FileAsset | undefined;
   try {
     const stats = await handle.stat({ bigint: true });
     if (stats.isFile()) asset = assetOf(path, handle, stats, await formatOf(path, handle));
@@ -44,11 +47,10 @@ function assetOf(
   handle: FileHandle,
   stats: BigIntStats,
   manifest: Format | undefined,
-): Asset {
-  async function* chunks(start: number, end: number): AsyncGenerator<Buffer> {
-    for (let at = start; at <= end;) {
-      const chunk = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, end + 1 - at));
-      const { bytesRead } = await handle.read(chunk, 0, chunk.length, at);
+): FileAsset {
+  async function readInto(target: Uint8Array, offset: number): Promise<void> {
+    for (let done = 0; done < target.length;) {
+      const { bytesRead } = await handle.read(target, done, target.length - done, offset + done);
       // Checked after the read and before the bytes leave. The change time is left out: it also
       // moves when another file is renamed over this one, which does these bytes no harm.
       const now = await handle.stat({ bigint: true });
@@ -56,13 +58,22 @@ function assetOf(
         const mend = 'write a new file and rename it into place';
         throw new InputError('rewritten', `${path} was rewritten while being read; ${mend}`);
       }
-      at += bytesRead;
-      yield chunk.subarray(0, bytesRead);
+      done += bytesRead;
+    }
+  }
+
+  async function* chunks(start: number, end: number): AsyncGenerator<Buffer> {
+    for (let at = start; at <= end; at += CHUNK_BYTES) {
+      const chunk = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, end + 1 - at));
+      await readInto(chunk, at);
+      yield chunk;
     }
   }
 
   const sizeBytes = Number(stats.size);
   return {
+    name: path,
+    readInto,
     sizeBytes,
     etag: `"${versionOf(stats)}"`,
     modifiedAt: stats.mtime,

@@ -6,7 +6,8 @@ import { Catalog } from './catalog.js';
 import { codeOf } from './confine.js';
 import { isWorthReading, readEntry } from './entry.js';
 import { openFile } from './file-asset.js';
-import type { Asset, Library, Placement, Title } from './library.js';
+import type { Asset, Library, PackagedMovie, Placement, Title } from './library.js';
+import { Packaging } from './packaging.js';
 import { Tree } from './tree.js';
 
 export interface FolderOptions {
@@ -40,6 +41,11 @@ class FolderLibrary implements Library {
   readonly ready: Promise<void>;
   readonly #catalog = new Catalog();
   readonly #tree: Tree;
+  readonly #packaging = new Packaging({
+    open: (path) => openFile(this.root, path),
+    locate: (path) => this.#catalog.locate(path),
+    onProblem: (path, error) => this.#report(path, error),
+  });
   readonly #listeners: (() => void)[] = [];
   readonly #touched = new Set<string>();
   /** The problem last reported for each path. */
@@ -78,11 +84,15 @@ class FolderLibrary implements Library {
   }
 
   locate(path: string, byteOffset?: number): Placement | undefined {
-    return this.#catalog.locate(path, byteOffset);
+    return this.#catalog.locate(path, byteOffset) ?? this.#packaging.locate(path);
   }
 
-  open(path: string): Promise<Asset | undefined> {
-    return openFile(this.root, path);
+  async open(path: string): Promise<Asset | undefined> {
+    return (await openFile(this.root, path)) ?? this.#packaging.open(path);
+  }
+
+  packaged(path: string): Promise<PackagedMovie | undefined> {
+    return this.#packaging.packaged(path);
   }
 
   async close(): Promise<void> {
@@ -125,7 +135,7 @@ class FolderLibrary implements Library {
     let asset: Asset | undefined;
     try {
       const worthReading = isWorthReading(path);
-      asset = worthReading ? await this.open(path) : undefined;
+      asset = worthReading ? await openFile(this.root, path) : undefined;
       this.#catalog.set(path, asset ? await readEntry(path, asset) : { sizeBytes });
       this.#problems.delete(path);
       return !worthReading || !!asset;

@@ -2,6 +2,7 @@
 import { posix } from 'node:path';
 import type { Manifest, Track } from '../manifest/index.js';
 import type { Entry } from './entry.js';
+import { ladderOf } from './ladder.js';
 import { extensionOf } from './media-types.js';
 import { append, type SegmentIndex } from './segment-index.js';
 
@@ -36,9 +37,10 @@ export function groupForms(
 
   const namesakes = new Map<string, Form>();
   for (const form of forms) {
-    const name = nameOf(form.path);
-    unite(namesakes.get(name) ?? form, form);
-    namesakes.set(name, form);
+    for (const name of [nameOf(form.path), nameOf(ladderOf(form.path))]) {
+      unite(namesakes.get(name) ?? form, form);
+      namesakes.set(name, form);
+    }
   }
 
   const folders = new Map<string, Form[]>();
@@ -55,7 +57,7 @@ export function groupForms(
   const titles = new Map<string, Form[]>();
   for (const group of new Set(groups.values())) {
     group.sort((a, b) => (a.path < b.path ? -1 : 1));
-    const names = group.map(({ path }) => nameOf(path)).sort();
+    const names = group.map(({ path }) => nameOf(ladderOf(path))).sort();
     const generic = names.find((name) => posix.basename(name) === 'index');
     // `film/index.m3u8` is `film`, unless `film.mp4` has that name.
     const folder = posix.dirname(generic ?? '');

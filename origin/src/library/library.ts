@@ -1,4 +1,6 @@
 import type { Readable } from 'node:stream';
+import type { ByteSource } from '../mp4/movie.js';
+import type { Rung } from '../mp4/package/index.js';
 
 /**
  * What the origin serves. Paths are relative to the library, percent-decoded, with `/` between
@@ -14,14 +16,25 @@ export interface Library {
   locate(path: string, byteOffset?: number): Placement | undefined;
   /** Undefined if there is no such file, or none that may be served. */
   open(path: string): Promise<Asset | undefined>;
+  /** The MP4 that `path` is, or is packaged from. Throws an `InputError` if it cannot be indexed. */
+  packaged(path: string): Promise<PackagedMovie | undefined>;
   close(): Promise<void>;
+}
+
+export interface PackagedMovie {
+  /** The file itself, then the other rungs of its ladder. */
+  rungs: Rung[];
+  /** The path below the file, such as `index.m3u8`. Empty for the file itself. */
+  rest: string;
+  /** Opens the version that was indexed, or throws. */
+  openSource(): Promise<ByteSource & { close(): Promise<void> }>;
 }
 
 /** One video in all its forms. */
 export interface Title {
   /** Stable across restarts. */
   id: string;
-  /** The top-level manifests and MP4 files that play it. */
+  /** The top-level manifests and MP4 files that play it, then the manifests packaged from those. */
   paths: string[];
   /** Of all its files together. */
   sizeBytes: number;
@@ -52,6 +65,8 @@ export interface Asset {
   contentType: string;
   /** Set if the file is a manifest, whatever its name. */
   manifest?: 'hls' | 'dash';
+  /** Set if the path names a version, so that its bytes can never change. */
+  immutable?: boolean;
   /** Streams `start` to `end`, both included. It fails if the file is rewritten meanwhile. */
   read(start: number, end: number): Readable;
   close(): Promise<void>;
