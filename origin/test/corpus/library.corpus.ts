@@ -16,7 +16,7 @@ it('makes each progressive MP4 a title with a duration', async () => {
   expect(
     library
       .titles()
-      .map(({ paths }) => paths.join())
+      .map(({ paths }) => paths.filter((path) => !path.includes('.mp4/')).join())
       .sort(),
   ).toEqual(names.sort());
   expect(library.titles().filter(({ durationMs }) => !durationMs)).toEqual([]);

@@ -44,7 +44,7 @@ describe('titles', () => {
 
   it('joins forms by base name, generic name or segments, but not by a shared ident', () => {
     expect(titlesOf(files)).toEqual({
-      film: ['film.m3u8', 'film.mp4'],
+      film: ['film.m3u8', 'film.mp4', 'film.mp4/index.m3u8', 'film.mp4/index.mpd'],
       other: ['other.m3u8'],
       a: ['a/Manifest.mpd', 'a/master.m3u8'],
       'b/apple': ['b/apple.m3u8', 'b/dash.mpd'],
@@ -62,7 +62,10 @@ describe('titles', () => {
 
   it('tell a folder from a file of the same name', () => {
     const titles = titlesOf({ 'a.mp4': MOVIE, 'a/index.m3u8': vod('1.ts') });
-    expect(titles).toEqual({ a: ['a.mp4'], 'a/index': ['a/index.m3u8'] });
+    expect(titles).toEqual({
+      a: ['a.mp4', 'a.mp4/index.m3u8', 'a.mp4/index.mpd'],
+      'a/index': ['a/index.m3u8'],
+    });
   });
 
   it('count a file once, however many forms use it', () => {
