@@ -14,7 +14,7 @@ import type { ByteSource, Movie } from '../movie.js';
 import { Columns, SampleBudget } from '../read/columns.js';
 import { readEditList } from '../read/edit-list.js';
 import { readFragment, readTrackDefaults } from '../read/fragments.js';
-import { Refusal } from '../read/refusals.js';
+import { damaged, Refusal } from '../read/refusals.js';
 import { readSampleTables } from '../read/sample-tables.js';
 import { indexBoxes } from '../read/top-level.js';
 import { readLabel, readTimescale, sampleTableOf, type TrackLabel } from '../read/track.js';
@@ -24,6 +24,7 @@ import type { FileTrack, Timeline } from './track.js';
 const TEXT_FORMATS = new Set(['tx3g', 'text', 'wvtt', 'c608', 'c708', 'mp4s']);
 const TEXT_HANDLERS = new Set(['text', 'sbtl', 'subt', 'subp', 'clcp']);
 const NUMBERED_TABLES = new Set(['sdtp', 'sgpd', 'sbgp', 'subs', 'stps']);
+const MEDIALESS_BOXES = new Set(['ftyp', 'moov', 'moof', 'uuid']);
 /** XMP and camera notes take kilobytes, and are held in memory. */
 const MAX_EXTRA_BYTES = 16 * 2 ** 20;
 const QUICKTIME_FTYP = box('ftyp', ascii('qt  '), u32(0), ascii('qt  '));
@@ -105,11 +106,12 @@ export async function readSourceFile(source: ByteSource, movie: Movie): Promise<
         .map(({ bytes }) => bytes),
     });
   }
-  return { moov, tracks, others, ...(await readTopLevel(source)) };
+  return { moov, tracks, others, ...(await readTopLevel(source, tracks)) };
 }
 
 async function readTopLevel(
   source: ByteSource,
+  tracks: FileTrack[],
 ): Promise<Pick<SourceFile, 'ftyp' | 'extras' | 'leftOut'>> {
   async function read(offset: number, length: number): Promise<Buffer> {
     const bytes = Buffer.alloc(Math.min(length, source.sizeBytes - offset));
@@ -128,6 +130,12 @@ async function readTopLevel(
     if (!header || header.sizeBytes < header.headerBytes || header.sizeBytes > remainingBytes)
       break;
     const { type, sizeBytes } = header;
+    // A box inserted without moving the offsets leaves samples that point at the wrong bytes.
+    const startsHere = ({ samples: { offsets, sizes } }: FileTrack): boolean =>
+      sizes[0]! > 0 && offsets[0]! >= offset && offsets[0]! < offset + sizeBytes;
+    if (MEDIALESS_BOXES.has(type) && tracks.some(startsHere)) {
+      throw damaged(`its samples point into its ${type} box`);
+    }
     inFragments ||= type === 'moof';
     if (type === 'ftyp' && offset === 0 && sizeBytes <= roomBytes) {
       ftyp = await read(offset, sizeBytes);
