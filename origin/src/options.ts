@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { UsageError } from './errors.js';
+import { AUDIO_MODES, type AudioMode } from './mp4/retime/options.js';
 import { PACING_MODES, type PacingMode } from './pacing/pacer.js';
 
 export interface OriginOptions {
@@ -30,6 +31,14 @@ export interface OriginOptions {
   behindCdn?: boolean;
   /** That CDN keeps `tag` out of its cache key, so URLs may carry it after all. */
   cdnIgnoresTag?: boolean;
+  /** Give a newcomer with no SDK a playlist that catches up with the group ahead. */
+  paceUnmodified?: boolean;
+  /** How sound is retimed: stretched by ffmpeg, or by dropping and repeating frames. */
+  audio?: AudioMode;
+  /** The ffmpeg program. By default PACELINE_FFMPEG, or else `ffmpeg` on PATH. */
+  ffmpegPath?: string;
+  /** How much stretched sound is kept. */
+  audioCacheBytes?: number;
   /** Hears of what goes wrong while serving, such as a broken manifest. Default: standard error. */
   onProblem?: (error: Error) => void;
 }
@@ -56,6 +65,11 @@ export const ORIGIN_DEFAULTS: Omit<OriginSettings, 'source'> = {
   maxAgeMs: 600_000,
   behindCdn: false,
   cdnIgnoresTag: false,
+  paceUnmodified: false,
+  audio: 'atempo',
+  ffmpegPath: '',
+  // The stereo sound of several feature films.
+  audioCacheBytes: 1e9,
   onProblem: (error) => console.error(`paceline: ${error.message}`),
 };
 
@@ -80,6 +94,10 @@ const originSchema = z.strictObject({
   maxAgeMs: atLeast(0),
   behindCdn: flag,
   cdnIgnoresTag: flag,
+  paceUnmodified: flag,
+  audio: oneOf(AUDIO_MODES),
+  ffmpegPath: z.string('must name a program'),
+  audioCacheBytes: atLeast(1, ' byte'),
   onProblem: z.custom<OriginSettings['onProblem']>(
     (value) => typeof value === 'function',
     'must be a function',

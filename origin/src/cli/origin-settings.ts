@@ -1,7 +1,8 @@
+import { AUDIO_MODES } from '../mp4/retime/options.js';
 import { ORIGIN_DEFAULTS, type OriginOptions } from '../options.js';
 import { PACING_MODES } from '../pacing/pacer.js';
 import { type Address, ADDRESS_DEFAULTS, ADDRESS_SETTINGS } from './listen.js';
-import { choice, count, duration, type Settings, size, toggle } from './settings.js';
+import { choice, count, duration, type Settings, size, text, toggle } from './settings.js';
 
 export type ServeOptions = Address & OriginOptions;
 
@@ -38,4 +39,16 @@ export const SERVE_SETTINGS: Settings<ServeOptions> = {
     kind: toggle,
     help: 'the CDN keeps "tag" out of its cache key, so tag URLs anyway',
   },
+  paceUnmodified: {
+    flag: 'pace-unmodified',
+    kind: toggle,
+    help: 'let players with no SDK catch up, through retimed playlists',
+  },
+  audio: {
+    flag: 'audio',
+    kind: choice(AUDIO_MODES),
+    help: 'how sound is retimed; frames needs no ffmpeg',
+  },
+  ffmpegPath: { flag: 'ffmpeg', kind: text('path'), help: 'the ffmpeg program, if not on PATH' },
+  audioCacheBytes: { flag: 'audio-cache', kind: size, help: 'how much retimed sound is kept' },
 };

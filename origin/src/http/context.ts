@@ -2,6 +2,7 @@ import type { Tagger } from '../coloring/tagger.js';
 import type { Library } from '../library/library.js';
 import type { OriginSettings } from '../options.js';
 import type { Pacer } from '../pacing/pacer.js';
+import type { Retiming } from './retimed/retiming.js';
 
 /** What the handlers of one origin share. */
 export interface OriginContext {
@@ -9,4 +10,5 @@ export interface OriginContext {
   library: Library;
   tagger: Tagger;
   pacer: Pacer;
+  retiming: Retiming;
 }

@@ -1,8 +1,8 @@
 import type { RequestHandler } from 'express';
-import { HINT_HEADER, TAG_HEADER } from '../../../sdk/src/protocol/index.js';
+import { HINT_HEADER, RETIMED_HEADER, TAG_HEADER } from '../../../sdk/src/protocol/index.js';
 
 const EXPOSED = [
-  ...[HINT_HEADER, TAG_HEADER, 'Link', 'Server-Timing'],
+  ...[HINT_HEADER, RETIMED_HEADER, TAG_HEADER, 'Link', 'Server-Timing'],
   // Players read these themselves.
   ...['Accept-Ranges', 'Age', 'Content-Length', 'Content-Range', 'Date', 'ETag'],
 ].join(', ');

@@ -5,6 +5,21 @@ import { InputError } from '../errors.js';
 /** Headers that describe the file we meant to send, and would be false of an error. */
 const REPRESENTATION_HEADERS = ['Content-Length', 'Content-Range', 'ETag', 'Last-Modified'];
 
+/** The input errors that are the server's own state, not a file's fault. */
+const STATUSES: Record<string, number> = { 'ffmpeg-missing': 501, 'ffmpeg-busy': 503 };
+
+/** A request that cannot be answered as it stands. */
+export class RequestError extends Error {
+  override name = 'RequestError';
+
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
 /** Answers with one line of plain text that no cache keeps. */
 export function sendError(response: ServerResponse, status: number, message: string): void {
   response.statusCode = status;
@@ -30,9 +45,11 @@ export function answerErrors(onProblem: (error: Error) => void): ErrorRequestHan
     for (const name of REPRESENTATION_HEADERS) response.removeHeader(name);
     if (error instanceof URIError) {
       sendError(response, 400, 'The URL is not valid percent-encoded UTF-8');
+    } else if (error instanceof RequestError) {
+      sendError(response, error.status, error.message);
     } else if (error instanceof InputError) {
-      // The file is at fault, not the request.
-      sendError(response, 500, error.message);
+      // The file or the server is at fault, not the request.
+      sendError(response, STATUSES[error.code] ?? 500, error.message);
     } else {
       onProblem(error);
       sendError(response, 500, 'Internal error; the server log has the cause');

@@ -10,6 +10,7 @@ import { answerErrors, refuseMethod } from './errors.js';
 import { serveInfo } from './info.js';
 import { serveMedia } from './media.js';
 import { servePace } from './pace.js';
+import { Retiming } from './retimed/retiming.js';
 import { serveSdk } from './sdk.js';
 import { serveTitles } from './titles.js';
 
@@ -17,7 +18,7 @@ import { serveTitles } from './titles.js';
 export interface Origin extends Express {
   /** Settles once the library has been read. Requests that come sooner wait for it. */
   readonly ready: Promise<void>;
-  /** Stops watching the library and planning. */
+  /** Stops watching the library, planning and retiming. */
   close(): Promise<void>;
 }
 
@@ -26,7 +27,8 @@ export function createOrigin(options: OriginOptions): Origin {
   const library = openFolder(settings.source, { onProblem: settings.onProblem });
   const tagger = new Tagger(settings, now());
   const pacer = new Pacer({ ...settings, capacityBytes: settings.edgeCapacityBytes });
-  const context: OriginContext = { settings, library, tagger, pacer };
+  const retiming = new Retiming(library, pacer, settings);
+  const context: OriginContext = { settings, library, tagger, pacer, retiming };
 
   const retag = (): void => tagger.setTitles(library.titles(), now());
   library.onChange(retag);
@@ -57,9 +59,9 @@ export function createOrigin(options: OriginOptions): Origin {
 
   return Object.assign(app, {
     ready,
-    close(): Promise<void> {
+    async close(): Promise<void> {
       timers.forEach(clearInterval);
-      return library.close();
+      await Promise.all([library.close(), retiming.close()]);
     },
   });
 }

@@ -22,7 +22,9 @@ export function servePace(context: OriginContext): RequestHandler {
     const cmcd = readCmcd(request);
     countViewer(context, placement, cmcd);
     stampTag(response, context.tagger.standing(placement.title.id));
-    stampHint(response, pace(context, placement, cmcd));
+    // A form at another rate never stays with any group.
+    const retimed = Number(getParam(source, 'rate') ?? 1) !== 1;
+    if (!retimed) stampHint(response, pace(context, placement, cmcd));
     response.status(204).set('Cache-Control', 'no-store').end();
   };
 }

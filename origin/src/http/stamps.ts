@@ -2,9 +2,12 @@ import type { Response } from 'express';
 import {
   encodeHint,
   encodeHintTiming,
+  encodeRetimed,
   encodeTagHeader,
   type Hint,
   HINT_HEADER,
+  type Retimed,
+  RETIMED_HEADER,
   TAG_HEADER,
   type VersionedTag,
 } from '../../../sdk/src/protocol/index.js';
@@ -19,4 +22,8 @@ export function stampHint(response: Response, hint: Hint | undefined): void {
   if (!hint) return;
   response.setHeader(HINT_HEADER, encodeHint(hint, 'origin'));
   response.append('Server-Timing', encodeHintTiming(hint));
+}
+
+export function stampRetimed(response: Response, retimed: Retimed | undefined): void {
+  if (retimed) response.setHeader(RETIMED_HEADER, encodeRetimed(retimed));
 }

@@ -1,11 +1,11 @@
-import { createHash } from 'node:crypto';
-import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { LRUCache } from 'lru-cache';
 import { InputError } from '../errors.js';
 import type { Asset } from '../library/library.js';
 import { MAX_MANIFEST_BYTES, tagManifest } from '../manifest/index.js';
 import { formatSize } from '../units.js';
+import { bytesBody } from './bytes-body.js';
+import { ALWAYS_CHECK } from './cache-control.js';
 import type { Body } from './send-body.js';
 
 /** A few hundred feature-length playlists. */
@@ -28,19 +28,12 @@ export class TaggedManifests {
       throw new InputError('manifest-too-large', `${name}: a manifest may be at most ${limit}`);
     }
     const source = asset.sizeBytes ? await buffer(asset.read(0, asset.sizeBytes - 1)) : Buffer.of();
-    const body = manifestBody(tagManifest(source, { name, url, tag }), asset.contentType);
+    const body = bytesBody(
+      tagManifest(source, { name, url, tag }),
+      asset.contentType,
+      ALWAYS_CHECK,
+    );
     this.cache.set(key, body);
     return body;
   }
-}
-
-function manifestBody(bytes: Buffer, contentType: string): Body {
-  return {
-    sizeBytes: bytes.length,
-    contentType,
-    // The tag can change at any time, and a live playlist does.
-    cacheControl: 'no-cache',
-    etag: `"${createHash('sha1').update(bytes).digest('base64url')}"`,
-    read: (start, end) => Readable.from(bytes.subarray(start, end + 1)),
-  };
 }
