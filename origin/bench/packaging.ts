@@ -27,6 +27,8 @@ const FILM_SECONDS = 7200;
 const VIDEO_BITRATE = process.argv[2] ?? '600k';
 /** As many requests at once as a player makes: one for picture and one for sound. */
 const CONNECTIONS = 2;
+/** The writers take turns, and the best time of each counts, since the disk is noisy. */
+const ROUNDS = 2;
 
 const run = (args: string, cwd: string) => ffmpeg(args.split(' '), { cwd });
 
@@ -121,21 +123,26 @@ try {
   );
   await run(`-stream_loop -1 -i clip.mp4 -t ${FILM_SECONDS} -c copy library/film.mp4`, scratch);
 
-  async function secondsToWrite(write: (folder: string) => Promise<unknown>): Promise<number> {
-    const folder = mkdtempSync(join(scratch, 'out-'));
-    const [seconds] = await timed(() => write(folder));
-    rmSync(folder, { recursive: true });
-    return seconds;
-  }
-  const hls = '-c copy -f hls -hls_time 2 -hls_playlist_type vod -hls_segment_type fmp4 index.m3u8';
-  const figures = {
+  const figures: Record<string, number> = {
     'file, MB': statSync(film).size / 1e6,
     ...(await measureServer(library)),
-    'packager to files, s': await secondsToWrite((folder) => packageToFiles(film, folder)),
-    'ffmpeg -c copy to files, s': await secondsToWrite((folder) =>
-      run(`-i ../library/film.mp4 ${hls}`, folder),
-    ),
   };
+  const hls =
+    '-i ../library/film.mp4 -c copy -f hls -hls_time 2 -hls_playlist_type vod -hls_segment_type fmp4';
+  const apart = ['-map', '0', '-var_stream_map', 'v:0 a:0', '%v.m3u8'];
+  const writers: Record<string, (folder: string) => Promise<unknown>> = {
+    'packager to files, s': (folder) => packageToFiles(film, folder),
+    'ffmpeg to files, a stream a track, s': (cwd) => ffmpeg([...hls.split(' '), ...apart], { cwd }),
+    'ffmpeg to files, tracks together, s': (cwd) => run(`${hls} index.m3u8`, cwd),
+  };
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [name, write] of Object.entries(writers)) {
+      const folder = mkdtempSync(join(scratch, 'out-'));
+      const [seconds] = await timed(() => write(folder));
+      figures[name] = Math.min(seconds, figures[name] ?? Infinity);
+      rmSync(folder, { recursive: true });
+    }
+  }
   for (const [name, value] of Object.entries(figures)) {
     console.log(name.padEnd(42), Number(value.toFixed(2)));
   }

@@ -6,6 +6,9 @@ const MAX_GAP_BYTES = 64 * 1024;
 const MAX_SPAN_BYTES = 2 ** 20;
 /** Reads of one segment that are under way at once: the size of Node's thread pool. */
 const PARALLEL_READS = 4;
+/** Scratch buffers are reused. As garbage, they would outweigh the segments themselves. */
+const MAX_SPARE_BUFFERS = 8;
+const spareBuffers: Uint8Array[] = [];
 
 /** Samples that one read covers. */
 interface Span {
@@ -28,26 +31,32 @@ export async function readSamples(
 ): Promise<void> {
   const spans = planSpans(samples, first, first + count).values();
   async function work(): Promise<void> {
-    let scratch: Buffer | undefined;
     for (const span of spans) {
       const part = target.subarray(span.targetOffset, span.targetOffset + span.sampleBytes);
-      if (span.sampleBytes === span.lengthBytes) {
-        await source.readInto(part, span.offset);
-        continue;
-      }
-      if (!scratch || scratch.length < span.lengthBytes) {
-        scratch = Buffer.allocUnsafe(span.lengthBytes);
-      }
-      await source.readInto(scratch.subarray(0, span.lengthBytes), span.offset);
-      for (let sample = span.first, at = 0; sample < span.end; sample++) {
-        const from = samples.offsets[sample]! - span.offset;
-        at += scratch.copy(part, at, from, from + samples.sizes[sample]!);
-      }
+      if (span.sampleBytes === span.lengthBytes) await source.readInto(part, span.offset);
+      else await readAcrossGaps(samples, span, source, part);
     }
   }
   // The caller may close the source once this settles, so a failure waits for the other reads.
   const results = await Promise.allSettled(Array.from({ length: PARALLEL_READS }, work));
   for (const result of results) if (result.status === 'rejected') throw result.reason;
+}
+
+async function readAcrossGaps(
+  { offsets, sizes }: Samples,
+  span: Span,
+  source: ByteSource,
+  target: Uint8Array,
+): Promise<void> {
+  const scratch = spareBuffers.pop() ?? new Uint8Array(MAX_SPAN_BYTES);
+  await source.readInto(scratch.subarray(0, span.lengthBytes), span.offset);
+  // Closing the gaps in place needs no view for each sample.
+  for (let sample = span.first, at = 0; sample < span.end; at += sizes[sample++]!) {
+    const from = offsets[sample]! - span.offset;
+    scratch.copyWithin(at, from, from + sizes[sample]!);
+  }
+  target.set(scratch.subarray(0, span.sampleBytes));
+  if (spareBuffers.length < MAX_SPARE_BUFFERS) spareBuffers.push(scratch);
 }
 
 function planSpans({ offsets, sizes }: Samples, first: number, end: number): Span[] {

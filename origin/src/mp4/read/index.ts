@@ -2,7 +2,7 @@ import { InputError } from '../../errors.js';
 import { BoxError, childrenOf, findBox, requireBox, type Box } from '../boxes/index.js';
 import type { ByteSource, Movie, Track } from '../movie.js';
 import { Columns, SampleBudget } from './columns.js';
-import { readFragment, readTrackDefaults } from './fragments.js';
+import { readFragment, readTrackDefaults, type SampleDefaults } from './fragments.js';
 import { MAX_TRACKS } from './limits.js';
 import * as refuse from './refusals.js';
 import { readSampleTables } from './sample-tables.js';
@@ -28,6 +28,13 @@ interface Draft {
   media?: { kind: Track['kind']; columns: Columns };
 }
 
+/** What `moov` says. The maps are by track id. */
+interface Header {
+  movieTimescale: number;
+  drafts: Map<number, Draft>;
+  defaults: Map<number, SampleDefaults>;
+}
+
 /** Reads the index of an MP4 file, and none of its media. Refuses it with an `InputError`. */
 export async function indexMovie(source: ByteSource): Promise<Movie> {
   try {
@@ -40,24 +47,23 @@ export async function indexMovie(source: ByteSource): Promise<Movie> {
 }
 
 async function readMovie(source: ByteSource): Promise<Movie> {
-  const boxes = indexBoxes(source);
-  const first = await boxes.next();
-  if (first.done) throw refuse.truncated('it has no moov box');
-  const moov = first.value;
-  if (moov.type !== 'moov') throw refuse.segmentOnly();
-  if (findBox(moov, 'cmov')) throw refuse.unsupported('has a compressed index');
-
-  const drafts = draftTracks(moov);
-  const defaults = readTrackDefaults(findBox(moov, 'mvex'));
+  let header: Header | undefined;
+  let mediaOffset = Infinity;
   let fragmented = false;
-  for await (const box of boxes) {
-    if (box.type !== 'moof') continue;
-    fragmented = true;
-    readFragment(box, defaults, (id) => drafts.get(id)?.media?.columns);
+  for await (const box of indexBoxes(source)) {
+    if (box.type === 'mdat') mediaOffset = Math.min(mediaOffset, box.offset);
+    else if (box.type === 'moov') header ??= readMoov(box);
+    else if (!header) throw refuse.segmentOnly();
+    else {
+      const { drafts, defaults } = header;
+      readFragment(box, defaults, (id) => drafts.get(id)?.media?.columns);
+      fragmented = true;
+    }
   }
+  if (!header) throw refuse.truncated('it has no moov box');
 
-  const movieTimescale = readTimescale(requireBox(moov, 'mvhd'));
-  const file = { sizeBytes: source.sizeBytes, movieTimescale, fragmented };
+  const { drafts, movieTimescale } = header;
+  const file = { sizeBytes: source.sizeBytes, mediaOffset, movieTimescale, fragmented };
   const movie: Movie = { tracks: [], otherTracks: [], fragmented, durationMs: 0 };
   let startMs = Infinity;
   let endMs = -Infinity;
@@ -76,6 +82,15 @@ async function readMovie(source: ByteSource): Promise<Movie> {
   }
   if (!movie.tracks.length) throw whyEmpty([...drafts.values()]);
   return { ...movie, durationMs: endMs - startMs };
+}
+
+function readMoov(moov: Box): Header {
+  if (findBox(moov, 'cmov')) throw refuse.unsupported('has a compressed index');
+  return {
+    movieTimescale: readTimescale(requireBox(moov, 'mvhd')),
+    drafts: draftTracks(moov),
+    defaults: readTrackDefaults(findBox(moov, 'mvex')),
+  };
 }
 
 function draftTracks(moov: Box): Map<number, Draft> {

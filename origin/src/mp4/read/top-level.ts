@@ -11,7 +11,7 @@ const OPENING_TYPES = new Set(
 );
 const ESSENTIAL_TYPES = new Set(['moov', 'moof', 'mdat']);
 
-/** The file's `moov` and `moof` boxes, in order, each with its offset. The media is not read. */
+/** The file's `moov`, `moof` and `mdat` boxes, in order. Of an `mdat`, only the header is read. */
 export async function* indexBoxes(source: ByteSource): AsyncGenerator<Box & { offset: number }> {
   let window = Buffer.alloc(0);
   let windowOffset = 0;
@@ -40,11 +40,12 @@ export async function* indexBoxes(source: ByteSource): AsyncGenerator<Box & { of
       if (sizeBytes < headerBytes) throw damaged(`its ${printable(type)} box has no valid size`);
       throw truncated(`its ${printable(type)} box lacks ${sizeBytes - remainingBytes} bytes`);
     }
-    if (type === 'moov' || type === 'moof') {
-      if (sizeBytes > MAX_INDEX_BYTES) {
+    if (ESSENTIAL_TYPES.has(type)) {
+      const wantedBytes = type === 'mdat' ? headerBytes : sizeBytes;
+      if (wantedBytes > MAX_INDEX_BYTES) {
         throw tooLarge(`its ${type} box is over ${MAX_INDEX_BYTES / 2 ** 20} MiB`);
       }
-      const bytes = await read(offset, sizeBytes);
+      const bytes = await read(offset, wantedBytes);
       yield { type, bytes, content: bytes.subarray(headerBytes), offset };
     }
     offset += sizeBytes;

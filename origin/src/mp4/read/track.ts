@@ -7,6 +7,14 @@ import { damaged, encrypted, tooLarge, truncated, unsupported } from './refusals
 
 export type TrackLabel = Movie['otherTracks'][number];
 
+interface FileFacts {
+  sizeBytes: number;
+  /** Where the first `mdat` starts. */
+  mediaOffset: number;
+  movieTimescale: number;
+  fragmented: boolean;
+}
+
 const ENCRYPTED_FORMATS = new Set(['encv', 'enca', 'drmi', 'drms', 'aavd']);
 /** Their tables count single sound samples, 170 million an hour, and no browser streams them. */
 const UNCOMPRESSED_FORMATS = new Set(
@@ -67,9 +75,9 @@ export function readTimescale(header: Box): number {
 export function readTrack(
   trak: Box,
   { id, kind, samples }: Pick<Track, 'id' | 'kind' | 'samples'>,
-  file: { sizeBytes: number; movieTimescale: number; fragmented: boolean },
+  file: FileFacts,
 ): Track {
-  checkSamples(samples, file.sizeBytes);
+  checkSamples(samples, file);
   // Some muxers flag no audio sample as sync. A video with no key frame is tried from its start.
   if (kind === 'audio') samples.sync.fill(1);
   else if (!samples.sync.includes(1)) samples.sync[0] = 1;
@@ -96,14 +104,15 @@ function copyTrackHeader(tkhd: Box): Buffer {
   return box('tkhd', tkhd.content.subarray(0, fields.position));
 }
 
-function checkSamples({ count, offsets, sizes }: Samples, fileBytes: number): void {
+function checkSamples({ count, offsets, sizes }: Samples, file: FileFacts): void {
   for (let sample = 0; sample < count; sample++) {
     const offset = offsets[sample]!;
     const size = sizes[sample]!;
-    if (offset < 0) throw damaged('a sample lies before the start of the file');
-    if (offset + size > fileBytes) {
+    if (offset + size > file.sizeBytes) {
       throw truncated(`sample ${sample + 1} of ${count} lies past the end of the file`);
     }
+    // The mark of a tool that put in a box and left the offsets as they were.
+    if (offset < file.mediaOffset) throw damaged('its sample offsets point outside its media');
     if (size > MAX_SAMPLE_BYTES) throw tooLarge(`a sample is over ${MAX_SAMPLE_BYTES >> 20} MiB`);
   }
 }

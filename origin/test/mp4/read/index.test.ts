@@ -123,6 +123,11 @@ describe('refusals', () => {
     ['an empty file', Buffer.alloc(0), 'is not an MP4'],
     ['a web page', Buffer.from('<!doctype html><title>404</title>'), 'is not an MP4'],
     ['zeros', Buffer.alloc(4096), 'is not an MP4'],
+    [
+      'stale offsets',
+      Buffer.concat([b.box('free', b.zeros(64)), edited()]),
+      'is damaged: its sample offsets',
+    ],
     ['an init segment', fragmentedInit(), 'is an init segment only'],
     ['a media segment', b.box('moof'), 'is a media segment'],
     [
