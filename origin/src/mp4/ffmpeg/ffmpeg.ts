@@ -67,9 +67,9 @@ export class Ffmpeg {
     const { input = [], signal, onProgress, timeoutMs = TIMEOUT_MS } = options;
     signal?.throwIfAborted();
     const child = spawn(this.#path, args, { windowsHide: true });
-    let fault: unknown;
+    let fault: Error | undefined;
     const stop = (reason: unknown): void => {
-      fault ??= reason;
+      fault ??= reason as Error;
       child.kill('SIGKILL');
     };
     const abort = (): void => stop(signal?.reason);

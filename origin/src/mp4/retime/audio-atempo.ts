@@ -76,7 +76,7 @@ export function soundOfFile(path: string, trackId: number): Sound {
 export function stretch(
   sound: Sound,
   path: string,
-  job: { ffmpeg: Ffmpeg; rate: number; signal: AbortSignal; onProgress(doneMs: number): void },
+  job: { ffmpeg: Ffmpeg; rate: number; signal: AbortSignal; onProgress: (doneMs: number) => void },
 ): Promise<void> {
   const { ffmpeg, rate, signal, onProgress } = job;
   const { durationSeconds, bitrate, input } = sound;

@@ -43,18 +43,20 @@ export function pickFrames(track: Timeline, rate: number, name: string): Timelin
   starts.push(now);
 
   const first = starts[0]!;
+  const count = picked.length;
+  const pick = (column: ArrayLike<number>) => (_: number, slot: number) => column[picked[slot]!]!;
   return {
     timescale: track.timescale,
     shiftTicks: first,
     shown: shown && { startTicks: toResult(shown.startTicks), endTicks: toResult(shown.endTicks) },
     samples: {
-      ...(descriptions && { descriptions: Uint8Array.from(picked, (i) => descriptions[i]!) }),
-      count: picked.length,
-      offsets: Float64Array.from(picked, (i) => samples.offsets[i]!),
-      sizes: Uint32Array.from(picked, (i) => samples.sizes[i]!),
-      sync: Uint8Array.from(picked, (i) => samples.sync[i]!),
-      decodeTicks: Float64Array.from(starts, (start) => start - first),
-      compositionTicks: new Int32Array(picked.length),
+      count,
+      offsets: new Float64Array(count).map(pick(samples.offsets)),
+      sizes: new Uint32Array(count).map(pick(samples.sizes)),
+      sync: new Uint8Array(count).map(pick(samples.sync)),
+      ...(descriptions && { descriptions: new Uint8Array(count).map(pick(descriptions)) }),
+      decodeTicks: new Float64Array(count + 1).map((_, slot) => starts[slot]! - first),
+      compositionTicks: new Int32Array(count),
     },
   };
 }

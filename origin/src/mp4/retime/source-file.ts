@@ -14,7 +14,7 @@ import type { ByteSource, Movie } from '../movie.js';
 import { Columns, SampleBudget } from '../read/columns.js';
 import { readEditList } from '../read/edit-list.js';
 import { readFragment, readTrackDefaults } from '../read/fragments.js';
-import { damaged, Refusal } from '../read/refusals.js';
+import { Refusal, truncated } from '../read/refusals.js';
 import { readSampleTables } from '../read/sample-tables.js';
 import { indexBoxes } from '../read/top-level.js';
 import { readLabel, readTimescale, sampleTableOf, type TrackLabel } from '../read/track.js';
@@ -24,7 +24,6 @@ import type { FileTrack, Timeline } from './track.js';
 const TEXT_FORMATS = new Set(['tx3g', 'text', 'wvtt', 'c608', 'c708', 'mp4s']);
 const TEXT_HANDLERS = new Set(['text', 'sbtl', 'subt', 'subp', 'clcp']);
 const NUMBERED_TABLES = new Set(['sdtp', 'sgpd', 'sbgp', 'subs', 'stps']);
-const MEDIALESS_BOXES = new Set(['ftyp', 'moov', 'moof', 'uuid']);
 /** XMP and camera notes take kilobytes, and are held in memory. */
 const MAX_EXTRA_BYTES = 16 * 2 ** 20;
 const QUICKTIME_FTYP = box('ftyp', ascii('qt  '), u32(0), ascii('qt  '));
@@ -47,8 +46,7 @@ export interface SourceFile {
 
 /** Adds to a movie's index what a faithful copy needs: its metadata, subtitles and chapters. */
 export async function readSourceFile(source: ByteSource, movie: Movie): Promise<SourceFile> {
-  const boxes = indexBoxes(source);
-  const moov = (await boxes.next()).value as Box;
+  const moov = await readMoov(source);
   const traks = childrenOf(moov, 'trak').map((trak) => ({ trak, label: readLabel(trak) }));
 
   const budget = new SampleBudget();
@@ -60,7 +58,9 @@ export async function readSourceFile(source: ByteSource, movie: Movie): Promise<
   }
   if (movie.fragmented && texts.size > 0) {
     const defaults = readTrackDefaults(findBox(moov, 'mvex'));
-    for await (const moof of boxes) readFragment(moof, defaults, (id) => texts.get(id));
+    for await (const found of indexBoxes(source)) {
+      if (found.type === 'moof') readFragment(found, defaults, (id) => texts.get(id));
+    }
   }
 
   function textTimeline(trak: Box, columns: Columns | undefined): Timeline | undefined {
@@ -106,12 +106,16 @@ export async function readSourceFile(source: ByteSource, movie: Movie): Promise<
         .map(({ bytes }) => bytes),
     });
   }
-  return { moov, tracks, others, ...(await readTopLevel(source, tracks)) };
+  return { moov, tracks, others, ...(await readTopLevel(source)) };
+}
+
+async function readMoov(source: ByteSource): Promise<Box> {
+  for await (const found of indexBoxes(source)) if (found.type === 'moov') return found;
+  throw truncated('it has no moov box');
 }
 
 async function readTopLevel(
   source: ByteSource,
-  tracks: FileTrack[],
 ): Promise<Pick<SourceFile, 'ftyp' | 'extras' | 'leftOut'>> {
   async function read(offset: number, length: number): Promise<Buffer> {
     const bytes = Buffer.alloc(Math.min(length, source.sizeBytes - offset));
@@ -130,12 +134,6 @@ async function readTopLevel(
     if (!header || header.sizeBytes < header.headerBytes || header.sizeBytes > remainingBytes)
       break;
     const { type, sizeBytes } = header;
-    // A box inserted without moving the offsets leaves samples that point at the wrong bytes.
-    const startsHere = ({ samples: { offsets, sizes } }: FileTrack): boolean =>
-      sizes[0]! > 0 && offsets[0]! >= offset && offsets[0]! < offset + sizeBytes;
-    if (MEDIALESS_BOXES.has(type) && tracks.some(startsHere)) {
-      throw damaged(`its samples point into its ${type} box`);
-    }
     inFragments ||= type === 'moof';
     if (type === 'ftyp' && offset === 0 && sizeBytes <= roomBytes) {
       ftyp = await read(offset, sizeBytes);
