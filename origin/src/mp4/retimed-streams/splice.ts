@@ -9,6 +9,8 @@ export const ROLL_BLOCKS = 2;
 const REACH_SECONDS = 0.006;
 /** The most that one end may bend a piece's pitch: 3.5 cents, which nobody hears. */
 const MAX_BEND = 0.002;
+/** atempo puts sound early, by 0 to 20 ms or so as the sound allows. */
+const ATEMPO_LEAD_SECONDS = 0.01;
 const TAPS = 16;
 const PHASES = 512;
 
@@ -67,7 +69,8 @@ export async function splice(job: Splice): Promise<Pcm> {
 /** The middle of the stretch of `stretched` that is most like `length` of the source from `start`. */
 function align(job: Splice, start: number, length: number): number {
   const { source, stretched, channels, tempo } = job;
-  const expected = Math.round((start + length / 2) / tempo - length / 2);
+  const lead = ATEMPO_LEAD_SECONDS * job.sampleRate;
+  const expected = Math.round((start + length / 2) / tempo - length / 2 - lead);
   const reach = Math.floor(Math.min(REACH_SECONDS * job.sampleRate, MAX_BEND * job.length));
   let best = { score: 0, offset: 0 };
   for (let offset = -reach; offset <= reach; offset++) {

@@ -101,7 +101,17 @@ export class Stretcher {
       end,
       length,
     });
-    const aac = ['-c:a', 'aac', '-b:a', `${bitsPerSecond}`, '-f', 'adts', fileArg(encoded)];
+    const aac = [
+      '-c:a',
+      'aac',
+      '-aac_coder',
+      'fast',
+      '-b:a',
+      `${bitsPerSecond}`,
+      '-f',
+      'adts',
+      fileArg(encoded),
+    ];
     await this.ffmpeg.run([...pcm, '-i', 'pipe:0', ...aac], {
       ...options,
       input: new Uint8Array(piece.buffer),
