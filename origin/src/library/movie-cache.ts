@@ -5,9 +5,9 @@ import { type Package, packageMovie } from '../mp4/package/index.js';
 import { indexMovie } from '../mp4/read/index.js';
 import type { FileAsset } from './file-asset.js';
 
-/** The indexes of some fifteen two-hour films, or thousands of clips. */
+/** The indexes of a dozen two-hour films, or thousands of clips. */
 const CACHE_BYTES = 256e6;
-const BYTES_PER_SAMPLE = 30;
+const BYTES_PER_SAMPLE = 37;
 /** Indexing holds a whole `moov` in memory. */
 const INDEXING_AT_ONCE = 2;
 /** Raise this when the same file would be packaged into other bytes, since caches keep them for good. */
