@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { InputError, messageOf } from '../errors.js';
-import { OptionError } from '../options.js';
+import { OptionError } from '../option-checks.js';
 import { count, type Settings, text } from './settings.js';
 
 export interface Address {

@@ -1,6 +1,6 @@
 import { AUDIO_MODES } from '../mp4/retime/options.js';
 import { ORIGIN_DEFAULTS, type OriginOptions } from '../options.js';
-import { PACING_MODES } from '../pacing/pacer.js';
+import { PACING_MODES } from '../pacing/options.js';
 import { type Address, ADDRESS_DEFAULTS, ADDRESS_SETTINGS } from './listen.js';
 import { choice, count, duration, type Settings, size, text, toggle } from './settings.js';
 

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../errors.js';
-import { OptionError } from '../options.js';
+import { OptionError } from '../option-checks.js';
 import { formatDuration, formatSize, parseDuration, parseSize } from '../units.js';
 import { readConfig } from './config.js';
 

@@ -1,8 +1,9 @@
 import type { RequestHandler } from 'express';
 import { HINT_HEADER, RETIMED_HEADER, TAG_HEADER } from '../../../sdk/src/protocol/index.js';
+import { TITLE_HEADER } from '../library/placement-header.js';
 
-const EXPOSED = [
-  ...[HINT_HEADER, RETIMED_HEADER, TAG_HEADER, 'Link', 'Server-Timing'],
+export const EXPOSED = [
+  ...[HINT_HEADER, RETIMED_HEADER, TAG_HEADER, TITLE_HEADER, 'Link', 'Server-Timing'],
   // Players read these themselves.
   ...['Accept-Ranges', 'Age', 'Content-Length', 'Content-Range', 'Date', 'ETag'],
 ].join(', ');

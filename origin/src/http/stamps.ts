@@ -11,11 +11,17 @@ import {
   TAG_HEADER,
   type VersionedTag,
 } from '../../../sdk/src/protocol/index.js';
+import type { Placement } from '../library/library.js';
+import { encodePlacement } from '../library/placement-header.js';
 
 export function stampTag(response: Response, tag: VersionedTag | undefined): void {
   if (!tag) return;
   response.setHeader(TAG_HEADER, encodeTagHeader(tag));
   response.append('Server-Timing', `paceline-tag;desc="${tag.tag}"`);
+}
+
+export function stampPlacement(response: Response, placement: Placement | undefined): void {
+  if (placement) response.set(encodePlacement(placement));
 }
 
 export function stampHint(response: Response, hint: Hint | undefined): void {

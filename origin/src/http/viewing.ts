@@ -1,36 +1,51 @@
+import type { IncomingMessage } from 'node:http';
 import { decodeReport, decodeSid, type Hint } from '../../../sdk/src/protocol/index.js';
 import { now } from '../clock.js';
-import type { Placement } from '../library/library.js';
+import { COUNTED_HEADER } from '../edge/audience/counts.js';
+import type { Placement, Title } from '../library/library.js';
+import { playedMsOf, watchedRendition } from '../library/played.js';
 import type { OriginContext } from './context.js';
 
-/** Counts the viewer that `cmcd` names. Returns false if it names none. */
+/** Counts the viewer that `cmcd` names. Returns false if the media served must count for it. */
 export function countViewer(
   { tagger }: OriginContext,
   { title }: Placement,
   cmcd: string,
+  request?: IncomingMessage,
 ): boolean {
+  if (request?.headers[COUNTED_HEADER]) return true;
   const sid = decodeSid(cmcd);
   if (sid) tagger.countViewer(title.id, sid, now());
   return sid !== undefined;
 }
 
-/**
- * Counts media served to a player with no id. A viewer with one counts once a window, so this
- * counts one for a window's worth of playing time, or for the whole title if that is shorter.
- */
+/** Counts media served to a player with no id. */
 export function countMedia(
-  { tagger, settings }: OriginContext,
-  { title, role, track, durationMs }: Placement,
+  context: OriginContext,
+  placement: Placement,
   shareOfFile: number,
+  request?: IncomingMessage,
 ): void {
-  const viewingMs = Math.min(title.durationMs || Infinity, settings.windowMs);
-  let playedMs = 0;
-  if (role === 'file') playedMs = (title.durationMs ?? viewingMs) * shareOfFile;
-  // Separate audio and subtitles would count the same viewer again.
-  if (role === 'segment' && (track ?? 'main') === 'main') {
-    playedMs = durationMs ?? title.segmentMs ?? (title.durationMs ?? 0) * shareOfFile;
-  }
-  if (playedMs > 0) tagger.countViewings(title.id, Math.min(1, playedMs / viewingMs), now());
+  if (request?.headers[COUNTED_HEADER]) return;
+  countPlayed(context, placement.title, playedMsOf(placement, shareOfFile));
+}
+
+/**
+ * A viewer with an id counts once a window, so this counts one for a window's worth of playing
+ * time, or for the whole title if that is shorter.
+ */
+export function countPlayed(
+  { tagger, settings }: OriginContext,
+  title: Title,
+  playedMs: number,
+): void {
+  // No request stands for less than its segment, however short the window.
+  const periodMs = Math.max(settings.windowMs, title.segmentMs ?? 0);
+  tagger.countViewings(
+    title.id,
+    playedMs / Math.min(title.durationMs || Infinity, periodMs),
+    now(),
+  );
 }
 
 /** Answers the report in `cmcd`, if it holds one. */
@@ -41,9 +56,4 @@ export function pace(
 ): Hint | undefined {
   const report = decodeReport(cmcd);
   return report && pacer.report(placement.title, report, now(), watchedRendition(placement));
-}
-
-function watchedRendition({ role, track, rendition }: Placement): string | undefined {
-  if (role === 'file') return rendition ?? role;
-  return role === 'segment' && track === 'main' ? rendition : undefined;
 }

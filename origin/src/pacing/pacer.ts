@@ -2,21 +2,16 @@ import type { Hint, Report } from '../../../sdk/src/protocol/index.js';
 import { clamp } from '../math.js';
 import { MergeStrategy } from './merge.js';
 import { MidpointStrategy } from './midpoint.js';
+import type { PacingOptions } from './options.js';
 import type { PacedTitle, Strategy } from './strategy.js';
 import { UnmodifiedViewers } from './unmodified.js';
 import { Viewer } from './viewer.js';
 
-export const PACING_MODES = ['merge', 'midpoint', 'off'] as const;
-export type PacingMode = (typeof PACING_MODES)[number];
+export type { PacingMode } from './options.js';
 
-export interface PacerOptions {
-  pacing: PacingMode;
-  maxShiftMs: number;
-  syncWindowMs: number;
+export interface PacerOptions extends Required<PacingOptions> {
   /** The cache that `midpoint` shares out among titles. */
   capacityBytes: number;
-  reportIntervalMs: number;
-  maxViewers: number;
 }
 
 /** A viewer who misses this many reports has gone, and nobody should chase them. */
