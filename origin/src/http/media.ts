@@ -12,7 +12,7 @@ import { answersDirectly, readCmcd } from './reports.js';
 import { type Form, notFound } from './retimed/form.js';
 import { readRate } from './retimed/query.js';
 import { type Body, sendBody } from './send-body.js';
-import { stampHint, stampRetimed, stampTag } from './stamps.js';
+import { stampHint, stampPlacement, stampRetimed, stampTag } from './stamps.js';
 import { TaggedManifests } from './tagged-manifests.js';
 import { countMedia, countViewer, pace } from './viewing.js';
 
@@ -31,6 +31,7 @@ export function serveMedia(context: OriginContext): RequestHandler {
 
     response.append('Link', encodeInfoLink(`${request.baseUrl}/api/info`));
     stampTag(response, standing);
+    stampPlacement(response, placement);
     // The report is read before any disk access, which would count as delay. Behind a foreign
     // cache it is not answered, since the hint would be stored with the segment.
     if (placement && (rate ?? 1) === 1 && answersDirectly(request, settings)) {
@@ -55,10 +56,10 @@ export function serveMedia(context: OriginContext): RequestHandler {
       if (unmodified && !form && placement?.track === 'main' && placement.startMs !== undefined) {
         pacer.sighted(placement.title, placement.startMs, now());
       }
-      const identified = placement && countViewer(context, placement, cmcd);
+      const identified = placement && countViewer(context, placement, cmcd, request);
       const sentBytes = await sendBody(request, response, body);
       if (placement && !identified && sentBytes > 0) {
-        countMedia(context, placement, sentBytes / body.sizeBytes);
+        countMedia(context, placement, sentBytes / body.sizeBytes, request);
       }
     } finally {
       await (form ?? asset)?.close?.();

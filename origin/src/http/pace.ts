@@ -20,7 +20,7 @@ export function servePace(context: OriginContext): RequestHandler {
     if (!placement) return sendError(response, 404, `No title plays from ${source}`);
 
     const cmcd = readCmcd(request);
-    countViewer(context, placement, cmcd);
+    countViewer(context, placement, cmcd, request);
     stampTag(response, context.tagger.standing(placement.title.id));
     // A form at another rate never stays with any group.
     const retimed = Number(getParam(source, 'rate') ?? 1) !== 1;
