@@ -1,7 +1,12 @@
 import { z } from 'zod';
 import { AUDIO_MODES, type AudioMode } from './mp4/retime/options.js';
 import { atLeast, callback, flag, oneOf, resolveOptions, secret } from './option-checks.js';
-import { PACING_DEFAULTS, PACING_SHAPE, type PacingOptions } from './pacing/options.js';
+import {
+  FORWARD_BUFFER_MS,
+  PACING_DEFAULTS,
+  PACING_SHAPE,
+  type PacingOptions,
+} from './pacing/options.js';
 
 export interface OriginOptions extends PacingOptions {
   /** The folder to serve, or the URL of a server to stand in front of. */
@@ -46,8 +51,7 @@ export const ORIGIN_DEFAULTS: Omit<OriginSettings, 'source'> = {
   // Long enough for counts to mean something, short enough to catch a title taking off.
   windowMs: 600_000,
   removal: 'bounded',
-  // Rides out a bad patch of network, and is hls.js's own least target.
-  forwardBufferMs: 30_000,
+  forwardBufferMs: FORWARD_BUFFER_MS,
   // Bounds how long a replaced file is served stale. Asking again costs only a 304.
   maxAgeMs: 600_000,
   behindCdn: false,

@@ -1,4 +1,4 @@
-import type { RequestHandler } from 'express';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { HINT_HEADER, RETIMED_HEADER, TAG_HEADER } from '../../../sdk/src/protocol/index.js';
 import { TITLE_HEADER } from '../library/placement-header.js';
 
@@ -9,12 +9,15 @@ export const EXPOSED = [
 ].join(', ');
 
 /** Opens a route to pages on any origin, unless the application around us has a policy of its own. */
-export const allowAnyOrigin: RequestHandler = (request, response, next) => {
-  if (!response.hasHeader('Access-Control-Allow-Origin')) {
-    response.setHeader('Access-Control-Allow-Origin', '*');
-  }
-  response.setHeader('Timing-Allow-Origin', response.get('Access-Control-Allow-Origin') ?? '*');
-  response.append('Access-Control-Expose-Headers', EXPOSED);
+export function allowAnyOrigin(
+  request: IncomingMessage,
+  response: ServerResponse,
+  next: () => void,
+): void {
+  const allowed = response.getHeader('Access-Control-Allow-Origin') ?? '*';
+  response.setHeader('Access-Control-Allow-Origin', allowed);
+  response.setHeader('Timing-Allow-Origin', allowed);
+  response.appendHeader('Access-Control-Expose-Headers', EXPOSED);
   response.setHeader('X-Content-Type-Options', 'nosniff');
   if (request.method !== 'OPTIONS') return next();
 
@@ -25,4 +28,4 @@ export const allowAnyOrigin: RequestHandler = (request, response, next) => {
     'Access-Control-Max-Age': '86400',
   });
   response.end();
-};
+}

@@ -1,7 +1,7 @@
 import express, { type Express } from 'express';
 import { now } from '../clock.js';
 import { Tagger } from '../coloring/tagger.js';
-import { openFolder } from '../library/folder.js';
+import { openLibrary } from '../library/open.js';
 import { type OriginOptions, resolveOriginOptions } from '../options.js';
 import { Pacer } from '../pacing/pacer.js';
 import type { OriginContext } from './context.js';
@@ -9,6 +9,7 @@ import { allowAnyOrigin } from './cors.js';
 import { answerErrors, refuseMethod } from './errors.js';
 import { serveInfo } from './info.js';
 import { serveMedia } from './media.js';
+import { serveCounts } from './origin-counts.js';
 import { servePace } from './pace.js';
 import { Retiming } from './retimed/retiming.js';
 import { serveSdk } from './sdk.js';
@@ -24,7 +25,7 @@ export interface Origin extends Express {
 
 export function createOrigin(options: OriginOptions): Origin {
   const settings = resolveOriginOptions(options);
-  const library = openFolder(settings.source, { onProblem: settings.onProblem });
+  const library = openLibrary(settings.source, { onProblem: settings.onProblem });
   const tagger = new Tagger(settings, now());
   const pacer = new Pacer({ ...settings, capacityBytes: settings.edgeCapacityBytes });
   const retiming = new Retiming(library, pacer, settings);
@@ -55,6 +56,7 @@ export function createOrigin(options: OriginOptions): Origin {
       .get(handler)
       .all(refuseMethod);
   }
+  app.all('/api/counts', serveCounts(context));
   app.use(answerErrors(settings.onProblem));
 
   return Object.assign(app, {

@@ -1,4 +1,4 @@
-import type { Response } from 'express';
+import type { ServerResponse } from 'node:http';
 import {
   encodeHint,
   encodeHintTiming,
@@ -14,22 +14,39 @@ import {
 import type { Placement } from '../library/library.js';
 import { encodePlacement } from '../library/placement-header.js';
 
-export function stampTag(response: Response, tag: VersionedTag | undefined): void {
-  if (!tag) return;
-  response.setHeader(TAG_HEADER, encodeTagHeader(tag));
-  response.append('Server-Timing', `paceline-tag;desc="${tag.tag}"`);
+/** Names and values in turn, as `writeHead` takes them. */
+export type HeaderList = string[];
+
+export function tagHeaders(tag: VersionedTag | undefined): HeaderList {
+  if (!tag) return [];
+  return [TAG_HEADER, encodeTagHeader(tag), 'Server-Timing', `paceline-tag;desc="${tag.tag}"`];
 }
 
-export function stampPlacement(response: Response, placement: Placement | undefined): void {
-  if (placement) response.set(encodePlacement(placement));
+export function hintHeaders(hint: Hint | undefined, node: string): HeaderList {
+  if (!hint) return [];
+  return [HINT_HEADER, encodeHint(hint, node), 'Server-Timing', encodeHintTiming(hint)];
 }
 
-export function stampHint(response: Response, hint: Hint | undefined): void {
-  if (!hint) return;
-  response.setHeader(HINT_HEADER, encodeHint(hint, 'origin'));
-  response.append('Server-Timing', encodeHintTiming(hint));
+export function stamp(response: ServerResponse, headers: HeaderList): void {
+  for (let at = 0; at < headers.length; at += 2) {
+    const [name, value] = [headers[at]!, headers[at + 1]!];
+    if (response.hasHeader(name)) response.appendHeader(name, value);
+    else response.setHeader(name, value);
+  }
 }
 
-export function stampRetimed(response: Response, retimed: Retimed | undefined): void {
+export function stampTag(response: ServerResponse, tag: VersionedTag | undefined): void {
+  stamp(response, tagHeaders(tag));
+}
+
+export function stampHint(response: ServerResponse, hint: Hint | undefined): void {
+  stamp(response, hintHeaders(hint, 'origin'));
+}
+
+export function stampPlacement(response: ServerResponse, placement: Placement | undefined): void {
+  if (placement) stamp(response, Object.entries(encodePlacement(placement)).flat());
+}
+
+export function stampRetimed(response: ServerResponse, retimed: Retimed | undefined): void {
   if (retimed) response.setHeader(RETIMED_HEADER, encodeRetimed(retimed));
 }

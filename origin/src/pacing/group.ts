@@ -1,13 +1,18 @@
 import { clamp } from '../math.js';
+import type { Advice, Delegate } from './strategy.js';
 import type { Viewer } from './viewer.js';
 
 /** Viewers who are at one phase, or on their way to it. */
-export class Group {
+export class Group implements Delegate {
   readonly members = new Set<Viewer>();
   targetMs: number;
   /** The targets that every member could reach, as of the last `review`. */
   lowestMs = -Infinity;
   highestMs = Infinity;
+  /** Until then the target comes from upstream, and may lie beyond every member. */
+  advisedUntilMs = -Infinity;
+  /** The nearest that any member is to the target, as of the last `review`. */
+  private reachedMs = 0;
 
   constructor(founder: Viewer) {
     this.members.add(founder);
@@ -30,9 +35,22 @@ export class Group {
       this.lowestMs = Math.max(this.lowestMs, member.phaseMs - member.reachMs);
       this.highestMs = Math.min(this.highestMs, member.phaseMs + member.reachMs);
     }
-    this.targetMs = clamp(this.targetMs, lastMs, firstMs);
+    if (nowMs >= this.advisedUntilMs) this.targetMs = clamp(this.targetMs, lastMs, firstMs);
     if (this.lowestMs > this.highestMs) this.lowestMs = this.highestMs = this.targetMs;
     this.targetMs = clamp(this.targetMs, this.lowestMs, this.highestMs);
+    this.reachedMs = clamp(this.targetMs, lastMs, firstMs);
+  }
+
+  place(nowMs: number): { phaseMs: number; follows: boolean } | undefined {
+    if (this.members.size === 0) return undefined;
+    this.review(nowMs);
+    return { phaseMs: this.reachedMs, follows: this.lowestMs < this.highestMs };
+  }
+
+  advise(advice: Advice | undefined, nowMs: number): void {
+    this.advisedUntilMs = advice?.untilMs ?? -Infinity;
+    this.targetMs = advice?.targetMs ?? this.targetMs;
+    if (this.members.size > 0) this.review(nowMs);
   }
 
   /** The renditions in use here. A member whose own is unknown adds `undefined`. */

@@ -45,7 +45,7 @@ export class MergeStrategy implements Strategy {
   shiftFor(viewer: Viewer, title: PacedTitle, nowMs: number): number {
     const group = this.groupOf.get(viewer);
     if (!group || title.live) return 0;
-    if (group.members.size === 1) group.targetMs = viewer.phaseMs;
+    if (group.members.size === 1 && nowMs >= group.advisedUntilMs) group.targetMs = viewer.phaseMs;
 
     const errorMs = group.targetMs - viewer.phaseMs;
     if (Math.abs(errorMs) > viewer.reachMs + NOISE_MS) {
@@ -58,6 +58,10 @@ export class MergeStrategy implements Strategy {
 
   targets(): number[] {
     return Array.from(this.groups, ({ targetMs }) => targetMs);
+  }
+
+  delegates(): Iterable<Group> {
+    return this.groups;
   }
 
   plan(title: PacedTitle, nowMs: number): void {
@@ -88,6 +92,7 @@ export class MergeStrategy implements Strategy {
       this.groupOf.set(member, kept);
     }
     kept.targetMs = targetMs;
+    dissolved.members.clear();
     this.groups.delete(dissolved);
   }
 

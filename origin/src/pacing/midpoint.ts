@@ -1,5 +1,5 @@
 import { clamp } from '../math.js';
-import type { PacedTitle, Strategy } from './strategy.js';
+import type { Advice, Delegate, PacedTitle, Strategy } from './strategy.js';
 import type { Viewer } from './viewer.js';
 
 /** A smaller quota leaves no room to move outside the normal band. */
@@ -7,10 +7,24 @@ const MIN_QUOTA_SEGMENTS = 4;
 /** Stands in for the segment length of a title that has none, such as a progressive MP4. */
 const USUAL_SEGMENT_MS = 4000;
 
-interface Window {
-  /** The phase of the viewer who opened it. It reaches back from there by the title's quota. */
-  frontMs: number;
-  viewers: number;
+class Window implements Delegate {
+  readonly viewers = new Set<Viewer>();
+  advice: Advice | undefined;
+
+  /** `frontMs` is the phase of the viewer who opened it. It reaches back by the title's quota. */
+  constructor(readonly frontMs: number) {}
+
+  /** The longest-standing viewer stands for all. */
+  place(nowMs: number): { phaseMs: number; follows: boolean } | undefined {
+    const [first] = this.viewers;
+    return first && { phaseMs: first.phaseAt(nowMs), follows: first.follows };
+  }
+
+  advise(advice: Advice | undefined, nowMs: number): void {
+    // Once upstream has placed the group, its own middle must not pull it away again.
+    const targetMs = this.advice && this.place(nowMs)?.phaseMs;
+    this.advice = advice ?? (targetMs === undefined ? undefined : { targetMs, untilMs: Infinity });
+  }
 }
 
 /**
@@ -27,10 +41,11 @@ export class MidpointStrategy implements Strategy {
 
   join(viewer: Viewer, title: PacedTitle): void {
     const quotaMs = this.quotaMs(title);
-    const window = [...this.windows].find(
-      ({ frontMs }) => viewer.phaseMs <= frontMs && viewer.phaseMs >= frontMs - quotaMs,
-    ) ?? { frontMs: viewer.phaseMs, viewers: 0 };
-    window.viewers++;
+    const window =
+      [...this.windows].find(
+        ({ frontMs }) => viewer.phaseMs <= frontMs && viewer.phaseMs >= frontMs - quotaMs,
+      ) ?? new Window(viewer.phaseMs);
+    window.viewers.add(viewer);
     this.windows.add(window);
     this.windowOf.set(viewer, window);
   }
@@ -38,13 +53,19 @@ export class MidpointStrategy implements Strategy {
   leave(viewer: Viewer): void {
     const window = this.windowOf.get(viewer);
     this.windowOf.delete(viewer);
-    if (window && --window.viewers === 0) this.windows.delete(window);
+    window?.viewers.delete(viewer);
+    if (window?.viewers.size === 0) this.windows.delete(window);
   }
 
-  shiftFor(viewer: Viewer, title: PacedTitle): number {
+  shiftFor(viewer: Viewer, title: PacedTitle, nowMs: number): number {
     const window = this.windowOf.get(viewer);
     const quotaMs = this.quotaMs(title);
     const segmentMs = title.segmentMs ?? USUAL_SEGMENT_MS;
+    if (window?.advice && nowMs < window.advice.untilMs) {
+      const [first] = window.viewers;
+      const toTargetMs = window.advice.targetMs - viewer.phaseMs;
+      return viewer === first ? toTargetMs : toTargetMs - clamp(toTargetMs, -segmentMs, segmentMs);
+    }
     if (!window || quotaMs < MIN_QUOTA_SEGMENTS * segmentMs) return 0;
 
     const toMiddleMs = window.frontMs - quotaMs / 2 - viewer.phaseMs;
@@ -53,6 +74,10 @@ export class MidpointStrategy implements Strategy {
 
   targets(title: PacedTitle): number[] {
     return Array.from(this.windows, ({ frontMs }) => frontMs - this.quotaMs(title) / 2);
+  }
+
+  delegates(): Iterable<Delegate> {
+    return this.windows;
   }
 
   plan(): void {

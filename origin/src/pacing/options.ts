@@ -16,6 +16,9 @@ export interface PacingOptions {
   maxViewers?: number;
 }
 
+/** Rides out a bad patch of network, and is hls.js's own least target. */
+export const FORWARD_BUFFER_MS = 30_000;
+
 export const PACING_DEFAULTS: Required<PacingOptions> = {
   pacing: 'merge',
   // Forty minutes off normal speed.

@@ -3,7 +3,7 @@ import { clamp } from '../math.js';
 import { MergeStrategy } from './merge.js';
 import { MidpointStrategy } from './midpoint.js';
 import type { PacingOptions } from './options.js';
-import type { PacedTitle, Strategy } from './strategy.js';
+import { type Delegate, DELEGATE_PREFIX, type PacedTitle, type Strategy } from './strategy.js';
 import { UnmodifiedViewers } from './unmodified.js';
 import { Viewer } from './viewer.js';
 
@@ -53,7 +53,8 @@ export class Pacer {
       audience.viewers.set(sid, viewer);
       this.viewerCount++;
     }
-    viewer.rendition = rendition ?? viewer.rendition;
+    // An edge's group has a cache of its own, so no fetch here is saved by joining it to another.
+    viewer.rendition = sid.startsWith(DELEGATE_PREFIX) ? sid : (rendition ?? viewer.rendition);
     if (!viewer.observe(report, nowMs)) this.withdraw(audience, viewer);
     if (report.state === 'q') this.forget(audience, viewer);
     if (!viewer.steady) return hint(report, 0);
@@ -84,6 +85,14 @@ export class Pacer {
   /** Notes a request, with no report on it, for the segment that starts at `segmentStartMs`. */
   sighted(title: PacedTitle, segmentStartMs: number, nowMs: number): void {
     this.unmodified.get(title.id)?.sighted(title, segmentStartMs, nowMs);
+  }
+
+  /** Every group that could be brought together with viewers elsewhere. */
+  *delegates(): Generator<{ titleId: string; delegate: Delegate }> {
+    for (const { title, strategy } of this.audiences.values()) {
+      if (title.live) continue;
+      for (const delegate of strategy?.delegates() ?? []) yield { titleId: title.id, delegate };
+    }
   }
 
   /** Lets go of silent viewers and plans anew. Call it about once per report interval. */

@@ -9,6 +9,23 @@ export interface PacedTitle {
   live: boolean;
 }
 
+/** Starts the `sid` under which an edge reports one of its groups. */
+export const DELEGATE_PREFIX = 'group-';
+
+/** Where an upstream node would have a group be. */
+export interface Advice {
+  targetMs: number;
+  untilMs: number;
+}
+
+/** A group, as an edge speaks for it upstream. */
+export interface Delegate {
+  /** Its phase, and whether it can be moved. Undefined once it is no more. */
+  place(nowMs: number): { phaseMs: number; follows: boolean } | undefined;
+  /** Replaces any earlier advice. */
+  advise(advice: Advice | undefined, nowMs: number): void;
+}
+
 /** Decides where the viewers of one title should be. It sees only those who play steadily. */
 export interface Strategy {
   join(viewer: Viewer, title: PacedTitle, nowMs: number): void;
@@ -18,6 +35,7 @@ export interface Strategy {
   shiftFor(viewer: Viewer, title: PacedTitle, nowMs: number): number;
   /** The phase that each group is at or heading for. */
   targets(title: PacedTitle): number[];
+  delegates(): Iterable<Delegate>;
   /** Reconsiders the whole audience. */
   plan(title: PacedTitle, nowMs: number): void;
 }
