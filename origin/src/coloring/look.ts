@@ -7,7 +7,7 @@ import { copiesOf } from './pattern.js';
  * Judges the running counts after `looksDue` tenths of a window. Returns the titles that have lost
  * their class, and those that have already earned a higher one, most viewed first.
  */
-export function look<T extends Candidate & Demand>(
+export function look<T extends Candidate & Pick<Demand, 'count'>>(
   titles: readonly T[],
   classes: readonly PlannedClass[],
   looksDue: number,

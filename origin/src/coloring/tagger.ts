@@ -9,10 +9,10 @@ import {
 } from '../popularity/demand.js';
 import { DistinctViewers } from '../popularity/distinct-viewers.js';
 import { LOOKS_PER_WINDOW, type RemovalRule } from '../popularity/thresholds.js';
-import { look } from './look.js';
-import { MAX_COLORS, type Pattern, toTag } from './pattern.js';
-import { type Plan, planTier, type Tier } from './plan.js';
+import { MAX_COLORS } from './pattern.js';
+import type { Tier } from './plan.js';
 import { peerCosts } from './separators.js';
+import { TierColoring } from './tier-coloring.js';
 
 /** More than any edge has to report at once, and small enough that sums stay exact. */
 const MAX_VIEWINGS_PER_CALL = 1e9;
@@ -20,6 +20,8 @@ const MAX_VIEWINGS_PER_CALL = 1e9;
 export interface TaggerOptions {
   colors: number;
   edgeCapacityBytes: number;
+  /** A topology's tiers, top tier first, in place of one tier of `colors` and `edgeCapacityBytes`. */
+  tiers?: readonly Tier[];
   windowMs: number;
   removal?: RemovalRule;
 }
@@ -35,20 +37,18 @@ interface Entry extends Demand {
   readonly id: string;
   sizeBytes: number;
   rank: number;
-  pattern: Pattern;
   tag: Tag;
   version: number;
 }
 
 /** Counts viewings, ranks the titles every window, and keeps each one's tag. */
 export class Tagger {
-  readonly #tier: Tier;
+  /** Nearest the viewers first. */
+  readonly #tiers: TierColoring<Entry>[];
   readonly #windowMs: number;
-  readonly #removal: RemovalRule;
   readonly #viewers = new DistinctViewers();
   #entries = new Map<string, Entry>();
   #ranked: Entry[] = [];
-  #plan: Plan<Entry>;
   #windowStartMs: number;
   #looksDone = 0;
   #version = 0;
@@ -56,17 +56,12 @@ export class Tagger {
   /** Times count from the epoch: tag versions derive from them, so as to rise across restarts. */
   constructor(options: TaggerOptions, nowMs: number) {
     const { colors, edgeCapacityBytes, windowMs, removal = 'bounded' } = options;
-    if (!Number.isInteger(colors) || colors < 1 || colors > MAX_COLORS) {
-      throw new UsageError(`colors is ${colors}; give a whole number from 1 to ${MAX_COLORS}`);
-    }
-    for (const [name, value] of Object.entries({ edgeCapacityBytes, windowMs })) {
-      if (!(value > 0)) throw new UsageError(`${name} is ${value}; give a number above 0`);
-    }
-    this.#tier = { colors, edgeCapacityBytes, costs: peerCosts(colors) };
+    for (const tier of options.tiers ?? [{ colors, edgeCapacityBytes }]) checkTier(tier);
+    if (!(windowMs > 0)) throw new UsageError(`windowMs is ${windowMs}; give a number above 0`);
+    const tiers = options.tiers ?? [{ colors, edgeCapacityBytes, costs: peerCosts(colors) }];
+    this.#tiers = tiers.map((tier) => new TierColoring<Entry>(tier, removal)).reverse();
     this.#windowMs = windowMs;
-    this.#removal = removal;
     this.#windowStartMs = nowMs;
-    this.#plan = planTier([], this.#tier, removal);
   }
 
   /** Replaces the library. Titles that stay keep their counts, and their tags if there is room. */
@@ -122,24 +117,23 @@ export class Tagger {
   #replan(nowMs: number): void {
     this.#ranked.sort((a, b) => b.viewings - a.viewings || (a.id < b.id ? -1 : 1));
     this.#ranked.forEach((entry, index) => (entry.rank = index + 1));
-    this.#plan = planTier(this.#ranked, this.#tier, this.#removal);
-
-    const patterns = new Uint16Array(this.#ranked.length);
-    for (const { title, pattern } of this.#plan.colored) patterns[title.rank - 1] = pattern;
+    // The most popular titles go nearest the viewers, and each tier above plans for what is left.
+    let left = this.#ranked;
+    for (const tier of this.#tiers) left = tier.replan(left);
     this.#nextVersion(nowMs);
-    this.#ranked.forEach((entry, index) => this.#retag(entry, patterns[index]!));
+    for (const entry of this.#ranked) this.#retag(entry);
   }
 
   #look(nowMs: number): void {
-    const { classes, budget } = this.#plan;
-    const { dropped, risen } = look(this.#ranked, classes, this.#looksDone);
-    // The past of a dropped title no longer speaks for it, or the next plan would bring it back.
-    for (const { title } of dropped) {
-      title.viewings = Math.min(title.viewings, (title.count * LOOKS_PER_WINDOW) / this.#looksDone);
-    }
     this.#nextVersion(nowMs);
-    for (const { title, copies } of [...dropped, ...risen]) {
-      this.#retag(title, budget.retake(title, copies));
+    for (const tier of this.#tiers) {
+      const { dropped, risen } = tier.look(this.#looksDone);
+      // The past of a dropped title no longer speaks for it, or the next plan would bring it back.
+      for (const title of dropped) {
+        const pace = (title.count * LOOKS_PER_WINDOW) / this.#looksDone;
+        title.viewings = Math.min(title.viewings, pace);
+      }
+      for (const title of [...dropped, ...risen]) this.#retag(title);
     }
   }
 
@@ -147,14 +141,23 @@ export class Tagger {
     this.#version = Math.max(this.#version + 1, Math.floor(nowMs));
   }
 
-  #retag(entry: Entry, pattern: Pattern): void {
-    if (entry.tag !== '' && entry.pattern === pattern) return;
-    entry.pattern = pattern;
-    entry.tag = toTag(pattern, this.#tier.colors);
+  #retag(entry: Entry): void {
+    const tag = this.#tiers.reduce((lower, tier) => tier.digitsOf(entry) + lower, '');
+    if (tag === entry.tag) return;
+    entry.tag = tag;
     entry.version = this.#version;
   }
 }
 
+function checkTier({ colors, edgeCapacityBytes }: Omit<Tier, 'costs'>): void {
+  if (!Number.isInteger(colors) || colors < 1 || colors > MAX_COLORS) {
+    throw new UsageError(`colors is ${colors}; give a whole number from 1 to ${MAX_COLORS}`);
+  }
+  if (!(edgeCapacityBytes > 0)) {
+    throw new UsageError(`edgeCapacityBytes is ${edgeCapacityBytes}; give a number above 0`);
+  }
+}
+
 function newEntry(id: string): Entry {
-  return { id, sizeBytes: 0, rank: 0, pattern: 0, tag: '', version: 0, ...noDemand() };
+  return { id, sizeBytes: 0, rank: 0, tag: '', version: 0, ...noDemand() };
 }

@@ -20,6 +20,8 @@ export interface Demand {
   runEndMs: number;
 }
 
+export type Counts = Pick<Demand, 'count' | 'viewings'>;
+
 export function noDemand(): Demand {
   return { viewings: 0, count: 0, runStartMs: 0, runEndMs: 0 };
 }
@@ -50,7 +52,7 @@ export function closeWindow(demands: readonly Demand[], nowMs: number): boolean 
   return true;
 }
 
-export function totalDemand(demands: readonly Demand[]): Pick<Demand, 'count' | 'viewings'> {
+export function totalDemand(demands: readonly Counts[]): Counts {
   const total = { count: 0, viewings: 0 };
   for (const { count, viewings } of demands) {
     total.count += count;
