@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { type EdgeInfo, isTag } from '../../sdk/src/protocol/index.js';
 import { AUDIO_MODES, type AudioMode } from './mp4/retime/options.js';
 import { atLeast, callback, flag, oneOf, resolveOptions, secret } from './option-checks.js';
 import {
@@ -7,6 +8,7 @@ import {
   PACING_SHAPE,
   type PacingOptions,
 } from './pacing/options.js';
+import type { TopologyDescription } from './planning/topology/index.js';
 
 export interface OriginOptions extends PacingOptions {
   /** The folder to serve, or the URL of a server to stand in front of. */
@@ -35,13 +37,18 @@ export interface OriginOptions extends PacingOptions {
   ffmpegPath?: string;
   /** How much stretched sound is kept. */
   audioCacheBytes?: number;
+  /** The network of edges, or the file that describes it. It sets the colors and the tiers. */
+  topology?: string | TopologyDescription;
+  /** The edges that the SDK may choose from. By default, those of the topology. */
+  edges?: EdgeInfo[];
   /** Shared by all nodes. Without it, edges cannot send their counts. */
   secret?: string;
   /** Hears of what goes wrong while serving, such as a broken manifest. Default: standard error. */
   onProblem?: (error: Error) => void;
 }
 
-export type OriginSettings = Required<OriginOptions>;
+export type OriginSettings = Required<Omit<OriginOptions, 'topology' | 'edges'>> &
+  Pick<OriginOptions, 'topology' | 'edges'>;
 
 export const ORIGIN_DEFAULTS: Omit<OriginSettings, 'source'> = {
   ...PACING_DEFAULTS,
@@ -80,6 +87,17 @@ const originSchema = z.strictObject({
   audio: oneOf(AUDIO_MODES),
   ffmpegPath: z.string('must name a program'),
   audioCacheBytes: atLeast(1, ' byte'),
+  topology: z.custom<OriginOptions['topology']>().optional(),
+  edges: z
+    .array(
+      z.object({
+        name: z.string('must each have a name'),
+        url: z.string('must each have a url'),
+        color: z.string().refine(isTag, 'must have colors such as 0010').optional(),
+      }),
+      'must be a list',
+    )
+    .optional(),
   secret,
   onProblem: callback<OriginSettings['onProblem']>(),
 });

@@ -33,6 +33,12 @@ export const SERVE_SETTINGS: Settings<ServeOptions> = {
   reportIntervalMs: { flag: 'report-interval', kind: duration, help: 'how often players report' },
   maxViewers: { flag: 'max-viewers', kind: count, help: 'viewers past this are served unpaced' },
   maxAgeMs: { flag: 'max-age', kind: duration, help: 'how long caches keep a file unchecked' },
+  topology: { flag: 'topology', kind: text('file'), help: 'the network of edges; sets the colors' },
+  secret: {
+    flag: 'secret',
+    kind: text('text'),
+    help: 'shared with the edges, so that their hits count',
+  },
   behindCdn: { flag: 'behind-cdn', kind: toggle, help: 'keep URLs the same for every viewer' },
   cdnIgnoresTag: {
     flag: 'cdn-ignores-tag',

@@ -1,3 +1,4 @@
+import type { EdgeInfo } from '../../../sdk/src/protocol/index.js';
 import type { Tagger } from '../coloring/tagger.js';
 import type { Library } from '../library/library.js';
 import type { OriginSettings } from '../options.js';
@@ -11,4 +12,6 @@ export interface OriginContext {
   tagger: Tagger;
   pacer: Pacer;
   retiming: Retiming;
+  /** The edges that viewers may be sent to. */
+  edges: EdgeInfo[];
 }

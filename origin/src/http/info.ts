@@ -1,9 +1,9 @@
 import type { RequestHandler } from 'express';
 import type { Info } from '../../../sdk/src/protocol/index.js';
-import type { OriginSettings } from '../options.js';
+import type { OriginContext } from './context.js';
 import { answersDirectly } from './reports.js';
 
-export function serveInfo(settings: OriginSettings): RequestHandler {
+export function serveInfo({ settings, edges }: OriginContext): RequestHandler {
   return (request, response) => {
     const info: Info = {
       version: 1,
@@ -11,7 +11,7 @@ export function serveInfo(settings: OriginSettings): RequestHandler {
       reportIntervalMs: settings.reportIntervalMs,
       reportOnSegments: answersDirectly(request, settings),
       forwardBufferMs: settings.forwardBufferMs,
-      edges: [],
+      edges,
     };
     response.set('Cache-Control', 'no-store').json(info);
   };

@@ -1,9 +1,17 @@
-import express, { type Express } from 'express';
+import express, { type Express, type Router } from 'express';
 import { now } from '../clock.js';
 import { Tagger } from '../coloring/tagger.js';
 import { openLibrary } from '../library/open.js';
 import { type OriginOptions, resolveOriginOptions } from '../options.js';
 import { Pacer } from '../pacing/pacer.js';
+import {
+  parseTopology,
+  publishedEdges,
+  readTopology,
+  tiersOf,
+  type Topology,
+} from '../planning/topology/index.js';
+import { repeat } from '../repeat.js';
 import type { OriginContext } from './context.js';
 import { allowAnyOrigin } from './cors.js';
 import { answerErrors, refuseMethod } from './errors.js';
@@ -26,44 +34,68 @@ export interface Origin extends Express {
 export function createOrigin(options: OriginOptions): Origin {
   const settings = resolveOriginOptions(options);
   const library = openLibrary(settings.source, { onProblem: settings.onProblem });
-  const tagger = new Tagger(settings, now());
   const pacer = new Pacer({ ...settings, capacityBytes: settings.edgeCapacityBytes });
   const retiming = new Retiming(library, pacer, settings);
-  const context: OriginContext = { settings, library, tagger, pacer, retiming };
+  const life = new AbortController();
+  const router = express.Router();
 
-  const retag = (): void => tagger.setTitles(library.titles(), now());
-  library.onChange(retag);
-  const ready = library.ready.then(retag);
-  ready.catch(settings.onProblem);
-  const timers = [
-    setInterval(() => tagger.advance(now()), Math.min(settings.windowMs / 20, 1000)).unref(),
-    setInterval(() => pacer.advance(now()), settings.reportIntervalMs / 2).unref(),
-  ];
+  async function start(): Promise<void> {
+    const [topology] = await Promise.all([loadTopology(settings.topology), library.ready]);
+    const tiers = topology && tiersOf(topology, settings.edgeCapacityBytes);
+    const tagger = new Tagger({ ...settings, tiers }, now());
+    const retag = (): void => tagger.setTitles(library.titles(), now());
+    library.onChange(retag);
+    retag();
+
+    const until = { signal: life.signal, onProblem: settings.onProblem };
+    const lookMs = Math.min(settings.windowMs / 20, 1000);
+    repeat(
+      () => tagger.advance(now()),
+      () => lookMs,
+      until,
+    );
+    repeat(
+      () => pacer.advance(now()),
+      () => settings.reportIntervalMs / 2,
+      until,
+    );
+    const edges = settings.edges ?? (topology ? publishedEdges(topology) : []);
+    addRoutes(router, { settings, library, tagger, pacer, retiming, edges });
+  }
+  const ready = start();
+  // Whoever does not wait for it hears of a failure in the answer to each request.
+  ready.catch(() => undefined);
 
   const app = express().disable('x-powered-by').disable('etag');
   app.get('/healthz', (_, response) => void response.type('text').send('ok\n'));
-  const routes = {
-    '/media/*path': serveMedia(context),
-    '/api/pace': servePace(context),
-    '/api/titles': serveTitles(context),
-    '/api/info': serveInfo(settings),
-    '/sdk/paceline.js': serveSdk(),
-  };
-  for (const [path, handler] of Object.entries(routes)) {
-    app
-      .route(path)
-      .all(allowAnyOrigin, (_, __, next) => ready.then(() => next()))
-      .get(handler)
-      .all(refuseMethod);
-  }
-  app.all('/api/counts', serveCounts(context));
-  app.use(answerErrors(settings.onProblem));
+  app.use(['/media', '/api', '/sdk'], (_, __, next) => ready.then(() => next()));
+  app.use(router, answerErrors(settings.onProblem));
 
   return Object.assign(app, {
     ready,
     async close(): Promise<void> {
-      timers.forEach(clearInterval);
+      life.abort();
       await Promise.all([library.close(), retiming.close()]);
     },
   });
+}
+
+function addRoutes(router: Router, context: OriginContext): void {
+  const readOnly = {
+    '/media/*path': serveMedia(context),
+    '/api/pace': servePace(context),
+    '/api/titles': serveTitles(context),
+    '/api/info': serveInfo(context),
+    '/sdk/paceline.js': serveSdk(),
+  };
+  for (const [path, handler] of Object.entries(readOnly)) {
+    router.route(path).all(allowAnyOrigin).get(handler).all(refuseMethod);
+  }
+  router.all('/api/counts', serveCounts(context));
+}
+
+async function loadTopology(topology: OriginOptions['topology']): Promise<Topology | undefined> {
+  return typeof topology === 'string'
+    ? readTopology(topology)
+    : topology && parseTopology(topology);
 }
