@@ -41,7 +41,7 @@ export class Cache<V> {
       throw new UsageError(`color is ${JSON.stringify(color)}; write it like 0010`);
     }
     this.capacityBytes = capacityBytes;
-    this.#policy = new POLICIES[policy]!({ capacityBytes, windowMs, color });
+    this.#policy = new POLICIES[policy]({ capacityBytes, windowMs, color });
     this.#onEvict = options.onEvict;
   }
 
@@ -83,6 +83,9 @@ export class Cache<V> {
       victims.push(victim);
       excessBytes -= victim.item.sizeBytes;
     }
+    const surplus = victims.length > 0 && this.#policy.evictSurplus?.(nowMs, entry);
+    if (surplus) victims.push(surplus as Entry<V>);
+
     this.#index(entry);
     for (const victim of victims) this.#unindex(victim);
     // Last, so that the listener finds the cache in order and may call it.

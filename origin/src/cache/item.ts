@@ -15,3 +15,9 @@ export interface Item {
   /** Missing when the upstream says nothing of titles. */
   place?: Place;
 }
+
+export type TimedPlace = Place & { startMs: number };
+
+export function isTimed(place: Place | undefined): place is TimedPlace {
+  return Number.isFinite(place?.startMs);
+}

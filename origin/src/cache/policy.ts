@@ -6,7 +6,11 @@ export class Entry<V = unknown> {
   queue: Queue | undefined = undefined;
   older: Entry | undefined = undefined;
   newer: Entry | undefined = undefined;
-  uses = 0;
+  /** For a heap. */
+  score = 0;
+  slot = -1;
+  /** The policy's own number: a count of uses, or a time. */
+  mark = 0;
 
   constructor(
     readonly item: Item,
@@ -24,6 +28,8 @@ export interface Policy {
    * just been added and needs the room. To return it is to decline it.
    */
   evict(nowMs: number, newcomer: Entry): Entry;
+  /** Removes and returns one more entry once there is room, if the policy wants it gone. */
+  evictSurplus?(nowMs: number, newcomer: Entry): Entry | undefined;
   request?(place: Place, nowMs: number, viewerId?: string): void;
   leave?(titleId: string, viewerId: string, nowMs: number): void;
   setTag?(titleId: string, tag: string, nowMs: number): void;
