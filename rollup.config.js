@@ -12,13 +12,39 @@ const sdkEntries = {
 const external = (id) => !/^[./]|^[a-z]:\\|^(sdk|origin|demo)\//i.test(id);
 const modules = (chunks) => ({ dir: 'dist', chunkFileNames: `${chunks}/[name].js` });
 
+/**
+ * Members of the SDK's inner objects, which no application's minifier may shorten. None may also be
+ * a member of the public API, the adapter interface, the protocol, a player or the DOM.
+ */
+const innerNames = `connected info measure muxed onChange onInfo overruled phaseMs readMuxed report
+  retimed retryAtMs sample seconds steer`.split(/\s+/);
+const compileSdk = () =>
+  esbuild({
+    mangleProps: new RegExp(`^(${innerNames.join('|')})$`),
+    // Modules are compiled one by one, and must agree.
+    mangleCache: Object.fromEntries(innerNames.map((name, at) => [name, 'etnrisoaucldfhp'[at]])),
+  });
+
+// Inlining functions would undo the repetition that gzip feeds on. Names stay, for stack traces.
+const compress = () =>
+  terser({
+    compress: { inline: 0, reduce_funcs: false },
+    mangle: false,
+    format: { beautify: true },
+  });
+
 const builds = {
   sdk: [
-    { input: sdkEntries, external, output: modules('sdk'), plugins: [esbuild()] },
+    { input: sdkEntries, external, output: modules('sdk'), plugins: [compileSdk(), compress()] },
     {
       input: 'sdk/src/global.ts',
-      output: { file: 'dist/paceline.js', format: 'iife', name: 'Paceline' },
-      plugins: [esbuild(), terser()],
+      output: {
+        file: 'dist/paceline.js',
+        format: 'iife',
+        name: 'Paceline',
+        inlineDynamicImports: true,
+      },
+      plugins: [compileSdk(), terser()],
     },
   ],
   origin: [
@@ -36,6 +62,7 @@ const builds = {
       output: {
         file: 'dist/demo/page/demo.js',
         format: 'iife',
+        inlineDynamicImports: true,
         globals: { 'hls.js': 'Hls', 'shaka-player': 'shaka' },
       },
       plugins: [esbuild(), demoAssets('dist/demo')],

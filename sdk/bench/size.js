@@ -1,6 +1,7 @@
 // Measures what each entry of the built SDK adds to an application, minified and gzipped, against
 // sdk/size-budget.json. The sizes are recorded there (`--write`) so that growth shows in a diff.
 import { readFileSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
@@ -12,7 +13,8 @@ const budgetFile = new URL('../size-budget.json', import.meta.url);
 const budget = JSON.parse(readFileSync(budgetFile, 'utf8'));
 const writes = process.argv.includes('--write');
 
-function measureBytes(entry) {
+/** What loads at once, and the routing code that follows if a server lists edges. */
+function measure(entry) {
   const { outputFiles } = buildSync({
     stdin: {
       contents: `export * from '${entry}';`,
@@ -21,10 +23,17 @@ function measureBytes(entry) {
     bundle: true,
     minify: true,
     format: 'esm',
+    splitting: true,
+    outdir: 'unwritten',
     write: false,
     logLevel: 'error',
   });
-  return gzipSync(outputFiles[0].contents, { level: 9 }).length;
+  const sizes = { bytes: 0, routingBytes: 0 };
+  for (const { path, contents } of outputFiles) {
+    const isRouting = basename(path).startsWith('route-');
+    sizes[isRouting ? 'routingBytes' : 'bytes'] += gzipSync(contents, { level: 9 }).length;
+  }
+  return sizes;
 }
 
 function fail(message) {
@@ -33,8 +42,10 @@ function fail(message) {
 }
 
 for (const [entry, recordedBytes] of Object.entries(budget.measuredBytes)) {
-  const bytes = (budget.measuredBytes[entry] = measureBytes(entry));
-  console.log(`${entry.padEnd(16)}${bytes} of ${budget.limitBytes} bytes`);
+  const { bytes, routingBytes } = measure(entry);
+  budget.measuredBytes[entry] = bytes;
+  const routing = routingBytes ? `, and ${routingBytes} more once a server lists edges` : '';
+  console.log(`${entry.padEnd(16)}${bytes} of ${budget.limitBytes} bytes${routing}`);
   if (bytes > budget.limitBytes) {
     fail(`${entry} is ${bytes - budget.limitBytes} bytes over its budget.`);
   } else if (!writes && Math.abs(bytes - recordedBytes) > RECORD_TOLERANCE_BYTES) {

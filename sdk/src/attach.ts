@@ -1,6 +1,6 @@
-import { guard, listen } from './events.js';
+import { guard, listen, onAbort } from './events.js';
 import { watchPlayhead, type Playhead } from './pacing/playhead.js';
-import type { Adapter, HeaderReader, Player } from './players/player.js';
+import type { Adapter, HeaderReader, Player, ResponseKind } from './players/player.js';
 import { getParam } from './protocol/query.js';
 import { popularityOf } from './protocol/tag.js';
 import { startViewing, type Viewer, type Viewing } from './reporting/viewing.js';
@@ -18,6 +18,9 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
   let viewing: Viewing | undefined;
   let source: string | null | undefined;
   let announced = '';
+
+  const emit = (type: string, detail: object): boolean =>
+    events.dispatchEvent(new CustomEvent(type, { detail }));
 
   /** The playhead on the player's own clock, from the first frame. */
   const playedMs = (): number =>
@@ -58,6 +61,7 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
       rate: playhead?.media.playbackRate ?? 1,
       tag,
       popularity: tag ? popularityOf(tag) : undefined,
+      edge: viewing?.edge(),
       shiftMs: Math.abs(playhead?.shiftMs() ?? 0),
       positionMs: positionMs(),
       idle,
@@ -98,10 +102,10 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
       updating = false;
     }
     const detail = readState();
-    const gist = [detail.mode, detail.rate, detail.tag, detail.idle].join();
+    const gist = [detail.mode, detail.rate, detail.tag, detail.edge, detail.idle].join();
     if (gist === announced || signal.aborted) return;
     announced = gist;
-    events.dispatchEvent(new CustomEvent('change', { detail }));
+    emit('change', detail);
   });
 
   const viewer: Viewer = {
@@ -124,6 +128,10 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
         player.setForwardBuffer?.(forwardBufferMs / 1000, until);
       }
     },
+    route(itinerary) {
+      // If the code for it cannot be loaded, the player goes on with the URLs that it has.
+      if (options.routing !== false) player.route?.(itinerary).catch(console.warn);
+    },
     onChange: update,
   };
 
@@ -131,6 +139,9 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
     life.abort();
     sync();
   });
+
+  // Ahead of the adapter's own undoing, since a viewing's changes lie on top of the adapter's.
+  onAbort(signal, endViewing);
 
   const player: Player = adapter({
     signal,
@@ -144,9 +155,11 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
       update();
     }),
     request: guard((url: string) => sync()?.request(url)),
-    response: guard((url: string, header: HeaderReader, isSource?: boolean) =>
-      sync()?.response(url, header, isSource),
-    ),
+    response: guard((url: string, header: HeaderReader, kind?: ResponseKind) => {
+      sync()?.response(url, header, kind === 'source');
+      if (viewing && kind === 'segment')
+        emit('segment', { url, cacheStatus: header('cache-status') ?? undefined });
+    }),
   });
 
   // A page that returns from the back-forward cache starts a new viewing.

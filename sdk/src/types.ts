@@ -11,6 +11,8 @@ export interface PaceOptions {
   server?: string;
   /** False leaves the player's forward buffer alone. Default: true. */
   forwardBuffer?: boolean;
+  /** False fetches segments from their own URLs, though the server lists edges. Default: true. */
+  routing?: boolean;
   /** The first value of {@link Pace.enabled}. Default: true. */
   enabled?: boolean;
 }
@@ -39,6 +41,8 @@ export interface PaceState {
   rate: number;
   tag: Tag | undefined;
   popularity: PopularityClass | undefined;
+  /** The name of the edge that the SDK sends segment requests to, if it does. */
+  edge: string | undefined;
   /** What is left to gain (`fast`) or lose (`slow`). Zero in mode `normal`. */
   shiftMs: number;
   /** The playhead, counted from the title's first frame: the same picture in every player. */
@@ -48,6 +52,20 @@ export interface PaceState {
 }
 
 export type PaceChangeEvent = CustomEvent<PaceState>;
+
+export type PaceSegmentEvent = CustomEvent<{
+  /** The URL that answered. */
+  url: string;
+  /** Its `Cache-Status` header (RFC 9211), in which the cache nearest the viewer comes last. */
+  cacheStatus: string | undefined;
+}>;
+
+export interface PaceEventMap {
+  /** `mode`, `rate`, `tag`, `popularity`, `edge` or `idle` has changed. */
+  change: PaceChangeEvent;
+  /** hls.js or Shaka has received a segment or an init segment. */
+  segment: PaceSegmentEvent;
+}
 
 /** The SDK, attached to one player. */
 export interface Pace extends EventTarget {
@@ -60,16 +78,15 @@ export interface Pace extends EventTarget {
   /** Leaves the player as it was found. Safe to call twice. */
   destroy(): void;
 
-  /** `change` fires when `mode`, `rate`, `tag`, `popularity` or `idle` changes. */
-  addEventListener(
-    type: 'change',
-    listener: (event: PaceChangeEvent) => void,
+  addEventListener<Type extends keyof PaceEventMap>(
+    type: Type,
+    listener: (event: PaceEventMap[Type]) => void,
     options?: boolean | AddEventListenerOptions,
   ): void;
   addEventListener(...args: Parameters<EventTarget['addEventListener']>): void;
-  removeEventListener(
-    type: 'change',
-    listener: (event: PaceChangeEvent) => void,
+  removeEventListener<Type extends keyof PaceEventMap>(
+    type: Type,
+    listener: (event: PaceEventMap[Type]) => void,
     options?: boolean | EventListenerOptions,
   ): void;
   removeEventListener(...args: Parameters<EventTarget['removeEventListener']>): void;

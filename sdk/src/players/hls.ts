@@ -11,7 +11,7 @@ import type {
 } from 'hls.js';
 import { guard, onAbort } from '../events.js';
 import { findFirstFrame } from './first-frame.js';
-import type { HeaderReader, Host, Player } from './player.js';
+import type { HeaderReader, Host, Player, ResponseKind } from './player.js';
 
 /** An `Hls` instance, by shape, so that these types need no particular hls.js installed. */
 export interface HlsPlayer {
@@ -47,7 +47,7 @@ export function adaptHls(player: HlsPlayer, host: Host): Player {
     host.restart();
   });
   on('hlsManifestLoaded', ({ url, networkDetails }: ManifestLoadedData) =>
-    passResponse(host, url, networkDetails, true),
+    passResponse(host, url, networkDetails, 'source'),
   );
   on('hlsBufferAppending', ({ type, data, frag, offset }: BufferAppendingData) => {
     appended = true;
@@ -84,6 +84,8 @@ export function adaptHls(player: HlsPlayer, host: Host): Player {
         return 'catch-up';
       }
     },
+    route: async (itinerary) =>
+      (await import('../routing/route-hls.js')).routeHls(config, itinerary),
     setForwardBuffer(seconds, signal) {
       const defaults = (hls.constructor as typeof Hls).DefaultConfig;
       if (BUFFER_KEYS.some((key) => key in hls.userConfig || config[key] !== defaults[key])) return;
@@ -120,7 +122,7 @@ function wrapFragmentLoader(config: HlsConfig, host: Host): void {
       load(context, policy, {
         ...callbacks,
         onSuccess(response, stats, loaded, networkDetails) {
-          passResponse(host, response.url || context.url, networkDetails);
+          passResponse(host, response.url || context.url, networkDetails, 'segment');
           callbacks.onSuccess(response, stats, loaded, networkDetails);
         },
       });
@@ -142,11 +144,11 @@ function addReport(context: FragmentLoaderContext, { cmcd }: HlsConfig, host: Ho
 }
 
 /** `networkDetails` is an XHR, a `Response`, or whatever a custom loader likes. */
-function passResponse(host: Host, url: string, networkDetails: unknown, isSource?: boolean): void {
+function passResponse(host: Host, url: string, networkDetails: unknown, kind: ResponseKind): void {
   const source = networkDetails as Partial<XMLHttpRequest & Response> | null;
   // Asking an XHR for a header by name logs an error if the header is not exposed.
   const header: HeaderReader = (name) =>
     source?.headers?.get(name) ??
     new RegExp(`^${name}: *(.*)`, 'im').exec(source?.getAllResponseHeaders?.() ?? '')?.[1];
-  if (source?.status) host.response(url, header, isSource);
+  if (source?.status) host.response(url, header, kind);
 }

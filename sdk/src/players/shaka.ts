@@ -41,7 +41,12 @@ export function adaptShaka(shakaPlayer: ShakaPlayer, host: Host): Player {
   const onResponse = guard<Parameters<shaka.extern.ResponseFilter>, void>(
     (type: number, { uri, headers, data }, context) => {
       if (type > SEGMENT_REQUEST || context?.isPreload) return;
-      host.response(uri, (name) => headers[name], awaitsManifest && type === MANIFEST_REQUEST);
+      const manifestKind = awaitsManifest ? 'source' : undefined;
+      host.response(
+        uri,
+        (name) => headers[name],
+        type === MANIFEST_REQUEST ? manifestKind : 'segment',
+      );
       awaitsManifest = false;
       // Shaka puts the decode time of each HLS segment at its place in the playlist.
       const times = type === SEGMENT_REQUEST && isHls() && firstFrame.readMuxed(data);
@@ -97,6 +102,8 @@ export function adaptShaka(shakaPlayer: ShakaPlayer, host: Host): Player {
         return 'catch-up';
       }
     },
+    route: async (itinerary) =>
+      (await import('../routing/route-shaka.js')).routeShaka(network!, itinerary),
     setForwardBuffer(seconds, until) {
       const changed = player.getNonDefaultConfiguration() as { streaming?: object };
       if ('bufferingGoal' in (changed.streaming ?? {})) return;

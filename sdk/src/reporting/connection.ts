@@ -1,4 +1,4 @@
-import { guard, onAbort } from '../events.js';
+import { guard } from '../events.js';
 import type { Info } from '../protocol/info.js';
 import { setParam } from '../protocol/query.js';
 import { REPORT_PARAM } from '../protocol/report.js';
@@ -21,15 +21,16 @@ export interface Connection {
   rttMs?: number;
   /** Resolves with nothing on failure. A `last` report outlives the page. */
   report(src: string, cmcd: string, last: boolean): Promise<Response | undefined>;
+  destroy(): void;
 }
 
 /** Reads the discovery document. A guess gets one try; a node that was named, all it takes. */
 export function connect(
   { href: infoUrl, origin }: URL,
-  onInfo: (info: Info) => void,
-  signal: AbortSignal,
+  onInfo: (info: Info, infoUrl: string) => void,
   isGuess?: boolean,
 ): Connection {
+  let destroyed = false;
   let paceUrl = '';
   let retryMs = FIRST_RETRY_MS;
   let roundTripsMs: number[] = [];
@@ -58,16 +59,16 @@ export function connect(
 
   const accept = (info: Info): void => {
     // Plenty of other servers answer `/api/info` with something of their own.
-    if (signal.aborted || info.version !== 1 || !(info.reportIntervalMs > 0)) return;
+    if (destroyed || info.version !== 1 || !(info.reportIntervalMs > 0)) return;
     paceUrl = new URL(info.paceUrl, infoUrl).href;
-    onInfo((connection.info = info));
+    onInfo((connection.info = info), infoUrl);
   };
 
   const discover = (): void => {
     void get(infoUrl).then(
       (response) => response.json().then(guard(accept), backOff),
       () => {
-        if (isGuess || signal.aborted) return;
+        if (isGuess || destroyed) return;
         backOff();
         timer = setTimeout(discover, connection.retryAtMs - performance.now());
       },
@@ -79,6 +80,11 @@ export function connect(
     retryAtMs: 0,
     report: (src, cmcd, last) =>
       get(setParam(setParam(paceUrl, 'src', src), REPORT_PARAM, cmcd), last).catch(backOff),
+    destroy() {
+      destroyed = true;
+      observer.disconnect();
+      clearTimeout(timer);
+    },
   };
 
   // The browser's own timing leaves out connecting, and the wait for a busy main thread.
@@ -90,10 +96,6 @@ export function connect(
     }
   });
   observer.observe({ entryTypes: ['resource'] });
-  onAbort(signal, () => {
-    observer.disconnect();
-    clearTimeout(timer);
-  });
   discover();
   return connection;
 }

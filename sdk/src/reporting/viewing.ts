@@ -1,5 +1,5 @@
 import { guard } from '../events.js';
-import type { HeaderReader } from '../players/player.js';
+import type { HeaderReader, Itinerary } from '../players/player.js';
 import { readFields } from '../protocol/fields.js';
 import { decodeHint } from '../protocol/hint.js';
 import { decodeInfoLink, type Info } from '../protocol/info.js';
@@ -26,6 +26,7 @@ export interface Viewer {
   /** Heads for a phase, or with none returns to normal speed. */
   steer: (phaseMs?: number) => void;
   onInfo: (info: Info, until: AbortSignal) => void;
+  route: (itinerary: Itinerary) => void;
   /** Asks the owner to call `update()`. */
   onChange: () => void;
 }
@@ -33,6 +34,8 @@ export interface Viewer {
 /** One source played once: finds its node, reports to it, and turns its hints into targets. */
 export interface Viewing {
   tag(): Tag | undefined;
+  /** The name of the edge that routing has moved the viewing to. */
+  edge(): string | undefined;
   /** Set once a response has said that the media has a change of speed built in. */
   retimed(): Retimed | undefined;
   connected(): boolean;
@@ -59,6 +62,10 @@ export function startViewing(source: string, viewer: Viewer, server?: string): V
   /** The phase at each report whose hint would still be good, by `sn`. */
   const phasesMs = new Map<number, number>();
   let connection: Connection | undefined;
+  /** Set once routing has moved the viewing. Each node knows the title under its own mount path. */
+  let rebase: ((url: string) => string) | undefined;
+  let edge: string | undefined;
+  let title: string | undefined;
   /** Whether a response has shown, or a request has asked, if there is a node to find. */
   let searched = false;
   let tag: VersionedTag | undefined;
@@ -68,13 +75,40 @@ export function startViewing(source: string, viewer: Viewer, server?: string): V
   let reported: Sample | undefined;
   let timer: ReturnType<typeof setTimeout> | undefined;
 
-  const onInfo = (info: Info): void => {
+  const onInfo = (info: Info, infoUrl: string): void => {
     viewer.onInfo(info, signal);
+    if (!rebase && info.edges?.length) {
+      viewer.route({
+        edges: info.edges,
+        infoUrl,
+        signal,
+        title: () => title,
+        tag: () => tag?.tag,
+        moveTo(toNode, edgeName) {
+          leave();
+          rebase = toNode;
+          edge = edgeName;
+          open(rebase(infoUrl));
+          onChange();
+        },
+      });
+    }
     onChange();
   };
   const open = guard((infoUrl: string, base?: string, isGuess?: boolean) => {
-    connection ??= connect(absolute(infoUrl, base), onInfo, signal, isGuess);
+    connection ??= connect(absolute(infoUrl, base), onInfo, isGuess);
   });
+
+  /** Tells the node that the viewer is gone, and voids its hints, even those still on their way. */
+  const leave = (): void => {
+    clearTimeout(timer);
+    // The player may have moved on to another source, so this repeats the last reading.
+    if (reported) send({ ...reported, state: 'q', follows: false });
+    connection?.destroy();
+    connection = reported = undefined;
+    phasesMs.clear();
+    steer();
+  };
 
   /** Any break in steady playback moves the phase, and so voids all that was based on it. */
   const takeSample = (): Sample | undefined => {
@@ -102,6 +136,8 @@ export function startViewing(source: string, viewer: Viewer, server?: string): V
     const link = decodeInfoLink(header('link'));
     if (link) open(link, url);
 
+    title ??= header('paceline-title')?.split(';')[0];
+
     const said = decodeRetimed(header('paceline-retimed'));
     if (!retimed?.untilMs) retimed = said ?? retimed;
 
@@ -125,7 +161,7 @@ export function startViewing(source: string, viewer: Viewer, server?: string): V
   });
 
   const send = (sample: Sample): void => {
-    const { pathname, search } = absolute(source);
+    const { pathname, search } = absolute(rebase?.(source) ?? source);
     const src = encodeURIComponent(pathname + search);
     void connection!.report(src, encode(sample), sample.state === 'q').then(onFetched);
   };
@@ -134,6 +170,7 @@ export function startViewing(source: string, viewer: Viewer, server?: string): V
 
   return {
     tag: () => tag?.tag,
+    edge: () => edge,
     retimed: () => retimed,
     connected: () => !!connection?.info && !connection.retryAtMs,
     response,
@@ -176,10 +213,7 @@ export function startViewing(source: string, viewer: Viewer, server?: string): V
     },
 
     destroy() {
-      clearTimeout(timer);
-      // The player may have moved on to another source, so this repeats the last reading.
-      if (reported) send({ ...reported, state: 'q', follows: false });
-      steer();
+      leave();
       life.abort();
     },
   };
