@@ -7,15 +7,19 @@ import { addSettings, withSettings } from './settings.js';
 export function addServeCommand(program: Command): void {
   const command = program
     .command('serve')
-    .description('serve a folder of video, tagged and paced')
-    .argument('<folder>', 'HLS, DASH and MP4 files, in any layout');
+    .description('serve a folder of video or an existing server, tagged and paced')
+    .argument(
+      '<folder or URL>',
+      'HLS, DASH and MP4 files in any layout, or a server or bucket of them',
+    );
 
   addSettings(command, SERVE_SETTINGS, SERVE_DEFAULTS).action((source: string) =>
     withSettings(command, SERVE_SETTINGS, async ({ port, host, ...options }) => {
       const origin = createOrigin({ ...options, source });
       await origin.ready;
       const url = await listen(origin, { port, host }, () => origin.close());
-      console.log(`Serving ${source} at ${url}\nIts titles are listed at /api/titles.`);
+      const when = /^https?:/i.test(source) ? ' once they are played' : '';
+      console.log(`Serving ${source} at ${url}\nIts titles are listed at /api/titles${when}.`);
     }),
   );
 }

@@ -1,9 +1,17 @@
 import type { ServerResponse } from 'node:http';
 import type { ErrorRequestHandler, RequestHandler } from 'express';
 import { InputError } from '../errors.js';
+import { UpstreamError } from '../library/upstream/client.js';
 
 /** Headers that describe the file we meant to send, and would be false of an error. */
-const REPRESENTATION_HEADERS = ['Content-Length', 'Content-Range', 'ETag', 'Last-Modified'];
+const REPRESENTATION_HEADERS = [
+  'Content-Length',
+  'Content-Range',
+  'ETag',
+  'Last-Modified',
+  'Content-Encoding',
+  'Expires',
+];
 
 /** The input errors that are the server's own state, not a file's fault. */
 const STATUSES: Record<string, number> = { 'ffmpeg-missing': 501, 'ffmpeg-busy': 503 };
@@ -45,6 +53,9 @@ export function answerErrors(onProblem: (error: Error) => void): ErrorRequestHan
     for (const name of REPRESENTATION_HEADERS) response.removeHeader(name);
     if (error instanceof URIError) {
       sendError(response, 400, 'The URL is not valid percent-encoded UTF-8');
+    } else if (error instanceof UpstreamError) {
+      response.set(error.headers);
+      sendError(response, error.status, error.message);
     } else if (error instanceof RequestError) {
       sendError(response, error.status, error.message);
     } else if (error instanceof InputError) {

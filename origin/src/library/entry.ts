@@ -12,7 +12,7 @@ export interface Entry {
 }
 
 /** Manifests are read as if served here, so that `/media/...` in one leads into the library. */
-const ROOT_URL = 'http://library.invalid/media/';
+export const ROOT_URL = 'http://library.invalid/media/';
 
 /** Backups, and the files that packagers write before renaming them. */
 const SCRATCH = /(\.(tmp|temp|part|bak|orig|old)|~)$/i;
@@ -23,7 +23,10 @@ export function isWorthReading(path: string): boolean {
 }
 
 /** Throws a `ManifestError` for a broken manifest. */
-export async function readEntry(path: string, asset: Asset): Promise<Entry> {
+export async function readEntry(
+  path: string,
+  asset: Pick<Asset, 'sizeBytes' | 'manifest' | 'read'>,
+): Promise<Entry> {
   const { sizeBytes } = asset;
   if (!asset.manifest) {
     return { sizeBytes, movie: hasMovieName(path) ? await probeMovie(asset) : undefined };

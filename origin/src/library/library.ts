@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { ByteSource } from '../mp4/movie.js';
 import type { Rung } from '../mp4/package/index.js';
+import type { UpstreamLibrary } from './upstream/upstream.js';
 
 /**
  * What the origin serves. Paths are relative to the library, percent-decoded, with `/` between
@@ -9,6 +10,8 @@ import type { Rung } from '../mp4/package/index.js';
 export interface Library {
   /** Settles once the titles that were there at the start are known. */
   readonly ready: Promise<void>;
+  /** Set if the files lie on another server, whose answers are relayed rather than opened. */
+  readonly upstream?: UpstreamLibrary;
   titles(): readonly Title[];
   /** Calls `listener` after titles are added, changed or removed. */
   onChange(listener: () => void): void;

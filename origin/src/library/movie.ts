@@ -6,6 +6,8 @@ export interface Movie {
   durationMs: number | undefined;
 }
 
+type Bytes = Pick<Asset, 'sizeBytes' | 'read'>;
+
 interface Box {
   type: string;
   /** Where its content starts, after the header. */
@@ -20,7 +22,7 @@ const MAX_BOXES = 256;
  * Reads box headers only. Undefined for a media segment (no `moov`), an init segment (no media)
  * and a file that is still being copied.
  */
-export async function probeMovie(asset: Asset): Promise<Movie | undefined> {
+export async function probeMovie(asset: Bytes): Promise<Movie | undefined> {
   let moov: Box | undefined;
   let hasMedia = false;
   for await (const box of boxesIn(asset, 0, asset.sizeBytes)) {
@@ -32,7 +34,7 @@ export async function probeMovie(asset: Asset): Promise<Movie | undefined> {
   return undefined;
 }
 
-async function durationOf(asset: Asset, moov: Box): Promise<number | undefined> {
+async function durationOf(asset: Bytes, moov: Box): Promise<number | undefined> {
   const header = await contentOf(asset, await childOf(asset, moov, 'mvhd'), 32);
   if (!header) return undefined;
   const timescale = header.readUInt32BE(header[0] ? 20 : 12);
@@ -49,7 +51,7 @@ async function durationOf(asset: Asset, moov: Box): Promise<number | undefined> 
   return known ? (ticks * 1000) / timescale : undefined;
 }
 
-async function childOf(asset: Asset, parent: Box, type: string): Promise<Box | undefined> {
+async function childOf(asset: Bytes, parent: Box, type: string): Promise<Box | undefined> {
   for await (const box of boxesIn(asset, parent.start, parent.end)) {
     if (box.type === type) return box;
   }
@@ -57,14 +59,14 @@ async function childOf(asset: Asset, parent: Box, type: string): Promise<Box | u
 }
 
 async function contentOf(
-  asset: Asset,
+  asset: Bytes,
   box: Box | undefined,
   length: number,
 ): Promise<Buffer | undefined> {
   return box && readPadded(asset, box.start, box.end, length);
 }
 
-async function* boxesIn(asset: Asset, from: number, to: number): AsyncGenerator<Box> {
+async function* boxesIn(asset: Bytes, from: number, to: number): AsyncGenerator<Box> {
   for (let at = from, count = 0; at + 8 <= to && count < MAX_BOXES; count++) {
     const header = await readPadded(asset, at, to, 16);
     const short = header.readUInt32BE(0);
@@ -78,7 +80,7 @@ async function* boxesIn(asset: Asset, from: number, to: number): AsyncGenerator<
 
 /** `length` bytes from `start`, with zeros for those at or past `limit`. */
 async function readPadded(
-  asset: Asset,
+  asset: Bytes,
   start: number,
   limit: number,
   length: number,

@@ -139,7 +139,7 @@ export class Packaging {
 }
 
 /** Splits `a.mp4/index.m3u8` into the movie and what is asked of it. */
-function splitPath(
+export function splitPath(
   path: string,
 ): { moviePath: string; rest: string; target: PackagePath } | undefined {
   const parts = path.split('/');
