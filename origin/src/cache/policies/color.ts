@@ -10,7 +10,7 @@ import { NextUse } from './next-use.js';
 /** Far more titles than one color is dealt. */
 const MAX_MATCHING_TITLES = 200_000;
 /** The most entries that change area in one eviction. The rest follow in later ones. */
-const MAX_MOVES = 8;
+const MAX_MOVES = 64;
 const UNMATCHED_RANK = -1;
 
 export class Color implements Policy {
