@@ -1,4 +1,8 @@
+export type { PolicyName } from './cache/index.js';
+export type { EdgeOptions } from './edge/options.js';
+export type { EdgeStats } from './edge/stats.js';
 export { InputError } from './errors.js';
+export { createEdge, type Edge } from './http/edge.js';
 export { createOrigin, type Origin } from './http/origin.js';
 export type { TitleListing } from './http/titles.js';
 export {

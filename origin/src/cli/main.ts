@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { InputError, UsageError } from '../errors.js';
 import { packageVersion } from '../package-files.js';
 import { addDemoCommand } from './demo.js';
+import { addEdgeCommand } from './edge.js';
 import { addRetimeCommand } from './retime.js';
 import { addServeCommand } from './serve.js';
 
@@ -14,6 +15,7 @@ const program = new Command('paceline')
 
 addDemoCommand(program);
 addServeCommand(program);
+addEdgeCommand(program);
 addRetimeCommand(program);
 
 function fail(message: string, exitCode: number): never {

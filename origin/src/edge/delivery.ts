@@ -1,0 +1,71 @@
+import { once } from 'node:events';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { encodeInfoLink } from '../../../sdk/src/protocol/index.js';
+import { now } from '../clock.js';
+import { flatten } from './fields.js';
+import type { Head } from './piece.js';
+
+/** One client's request, and where its answer goes. */
+export interface Exchange {
+  /** Express sets `baseUrl` to the prefix that the edge is mounted under. */
+  request: IncomingMessage & { baseUrl?: string };
+  response: ServerResponse;
+  target: string;
+  arrivedAtMs: number;
+}
+
+/** An answer with no part of the file says nothing of its content. */
+const CONTENT_FIELD = /^content-(?!location)/;
+
+/** The stored fields, with those that this edge adds on each delivery. */
+export function fieldsFor(
+  { request, response }: Exchange,
+  head: Head,
+  status: number,
+  token: string,
+  cacheStatus: string,
+): string[] {
+  const mount = request.baseUrl ?? '';
+  const hasOwnCors = response.hasHeader('access-control-allow-origin');
+  const hasContent = status === head.status || status === 206;
+  const isDropped = (name: string): boolean =>
+    (hasOwnCors && /^(access-control|timing)-allow-origin$/.test(name)) ||
+    (!hasContent && CONTENT_FIELD.test(name)) ||
+    (status >= 400 && !hasContent && /^(cache-control|expires)$/.test(name));
+  const fields =
+    hasContent && !hasOwnCors
+      ? head.flatFields.slice()
+      : head.flatFields.filter((_, index, all) => !isDropped(all[index - (index % 2)]!));
+
+  fields.push('Via', `1.1 ${token}`, 'Cache-Status', cacheStatus);
+  fields.push('Server-Timing', `paceline-cache;desc="${cacheStatus.replace(/["\\]/g, '\\$&')}"`);
+  if (head.fields['access-control-allow-origin'] || hasOwnCors) {
+    fields.push('Access-Control-Expose-Headers', 'Cache-Status');
+  }
+  if (head.placement) fields.push('Link', encodeInfoLink(`${mount}/api/info`));
+  if (head.redirect) fields.push('Location', (mount + head.redirect).replace(/^\/\//, '/.//'));
+  // `writeHead` would replace the application's `Vary`, on which its CORS policy may rest.
+  if (response.hasHeader('vary'))
+    fields.push(...flatten({ vary: String(response.getHeader('vary')) }));
+  return fields;
+}
+
+export const ageOf = ({ bornAtMs }: Head): number => Math.floor((now() - bornAtMs) / 1000);
+
+/** Aborts when the client has its answer or has left. */
+export function whileOpen(response: ServerResponse): AbortSignal {
+  if (response.destroyed) return AbortSignal.abort();
+  const open = new AbortController();
+  response.once('close', () => open.abort());
+  return open.signal;
+}
+
+export async function writeAll(
+  response: ServerResponse,
+  chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
+  signal: AbortSignal,
+): Promise<void> {
+  for await (const chunk of chunks) {
+    if (!response.write(chunk)) await once(response, 'drain', { signal });
+  }
+}

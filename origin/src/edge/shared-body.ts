@@ -1,0 +1,116 @@
+import { EventEmitter, once } from 'node:events';
+
+/** How far a body that is not being kept is read ahead of its fastest reader. */
+const READ_AHEAD_BYTES = 256 * 1024;
+
+/**
+ * A body that is still arriving, which any number of readers follow at their own speeds.
+ *
+ * Up to `keepBytes` it is read as fast as it comes, with or without readers. Past that it cannot be
+ * stored, so it moves with the fastest reader, and one who falls `keepBytes` behind is cut off.
+ */
+export class SharedBody {
+  /** The whole body, or undefined as soon as it fails or outgrows `keepBytes`. */
+  readonly whole: Promise<Buffer | undefined>;
+  private readonly changes = new EventEmitter().setMaxListeners(0);
+  private readonly chunks = new Map<number, Buffer>();
+  private firstOffset = 0;
+  private receivedBytes = 0;
+  private furthestOffset = 0;
+  private holders = 0;
+  private wasHeld = false;
+  private ended = false;
+  private failure?: Error;
+
+  constructor(
+    source: AsyncIterable<Buffer>,
+    private readonly keepBytes: number,
+    private readonly cancel: () => void,
+  ) {
+    this.whole = new Promise((settle) => void this.pump(source, settle));
+  }
+
+  /** Whether a new reader could still have every byte. */
+  get isIntact(): boolean {
+    return !this.failure && this.receivedBytes <= this.keepBytes;
+  }
+
+  /** Keeps a body that will not be stored coming, until the function returned is called. */
+  hold(): () => void {
+    this.wasHeld = true;
+    this.holders++;
+    return () => {
+      this.holders--;
+      if (this.isUnwanted) this.cancel();
+      this.changes.emit('read');
+    };
+  }
+
+  /** Yields the bytes from `start` to `end`, both included. */
+  async *read(start: number, end: number, signal: AbortSignal): AsyncGenerator<Buffer> {
+    for (let offset = 0; offset <= end;) {
+      const chunk = this.chunks.get(offset);
+      if (chunk) {
+        const wanted = chunk.subarray(Math.max(start - offset, 0), end - offset + 1);
+        offset += chunk.length;
+        this.furthestOffset = Math.max(this.furthestOffset, offset);
+        this.changes.emit('read');
+        if (wanted.length > 0) yield wanted;
+      } else if (offset < this.firstOffset) throw new Error('a viewer fell too far behind');
+      else if (this.failure) throw this.failure;
+      else if (this.ended) return;
+      else await once(this.changes, 'arrived', { signal });
+    }
+  }
+
+  private get isUnwanted(): boolean {
+    const isKept = this.keepBytes > 0 && this.isIntact;
+    return this.wasHeld && this.holders === 0 && !this.ended && !isKept;
+  }
+
+  private async pump(
+    source: AsyncIterable<Buffer>,
+    settle: (whole?: Buffer) => void,
+  ): Promise<void> {
+    try {
+      for await (const chunk of source) {
+        if (chunk.length === 0) continue;
+        this.chunks.set(this.receivedBytes, chunk);
+        this.receivedBytes += chunk.length;
+        this.changes.emit('arrived');
+        if (this.isIntact) continue;
+        settle();
+        await this.followReaders();
+      }
+      if (this.isIntact) settle(this.join());
+    } catch (error) {
+      this.failure = error as Error;
+      settle();
+    } finally {
+      this.ended = true;
+      this.changes.emit('arrived');
+    }
+  }
+
+  private async followReaders(): Promise<void> {
+    while (this.receivedBytes - this.furthestOffset > READ_AHEAD_BYTES) {
+      if (this.isUnwanted) throw new Error('every viewer left');
+      await once(this.changes, 'read');
+    }
+    for (const [offset, { length }] of this.chunks) {
+      if (offset + length > this.furthestOffset - this.keepBytes) break;
+      this.chunks.delete(offset);
+      this.firstOffset = offset + length;
+    }
+  }
+
+  /** Copies into memory of its own: a pooled buffer would pin more than the budget counts. */
+  private join(): Buffer {
+    const whole = Buffer.allocUnsafeSlow(this.receivedBytes);
+    for (const [offset, chunk] of this.chunks) {
+      chunk.copy(whole, offset);
+      this.chunks.set(offset, whole.subarray(offset, offset + chunk.length));
+    }
+    return whole;
+  }
+}
