@@ -1,6 +1,6 @@
 /** What a title costs to deliver, by how many of a tier's colors it has. */
 import type { Tier } from '../../coloring/plan.js';
-import type { Topology } from './model.js';
+import type { Edge, Topology } from './model.js';
 import { nearestOrigin, peerRoutes } from './routes.js';
 
 /** Each list is for 0, 1, … all colors, averaged over viewers and over every such tag. */
@@ -42,11 +42,27 @@ export function tierCosts(topology: Topology, tier: number): TierCosts {
  * color's titles, so a tier is budgeted by its smallest edge.
  */
 export function tiersOf(topology: Topology, defaultCapacityBytes: number): Tier[] {
-  return topology.tiers.map(({ tier, colors }) => {
-    const capacities = topology.edges
-      .filter((edge) => edge.tier === tier)
-      .map((edge) => edge.capacityBytes ?? defaultCapacityBytes);
+  return budgetTiers(topology, (edge) => edge.capacityBytes ?? defaultCapacityBytes);
+}
+
+export function budgetTiers(topology: Topology, capacityOf: (edge: Edge) => number): Tier[] {
+  const tiers = topology.tiers.map(({ tier, colors }) => {
+    const capacities = topology.edges.filter((edge) => edge.tier === tier).map(capacityOf);
     const costs = tierCosts(topology, tier).distance;
     return { colors, edgeCapacityBytes: Math.min(...capacities), costs };
   });
+  const roomFrom = (index: number): number =>
+    tiers.slice(index).reduce((sum, tier) => sum + tier.colors * tier.edgeCapacityBytes, 0);
+
+  // A title that a tier gives up falls only to the tier above, but pushes a less popular one out of
+  // that. With popularity taken to fall as 1 / rank, the second counts for `pushedShare` of the first.
+  for (let index = 1; index < tiers.length; index++) {
+    const [pushedOut = 0, caught = 0] = tiers[index - 1]!.costs;
+    const { costs } = tiers[index]!;
+    const pushedShare = roomFrom(index) / (roomFrom(index - 1) || 1);
+    const [, one = 0, two = one] = costs;
+    // The search takes a title's first color to be worth at least its second.
+    costs[0] = Math.max(caught + pushedShare * (pushedOut - caught), 2 * one - two);
+  }
+  return tiers;
 }
