@@ -56,7 +56,8 @@ it.each([
   const moved = runChain(zipf, placement, true);
   expect(Math.abs(plain.meanHops - hops)).toBeLessThan(0.02);
   expect(Math.abs(moved.meanHops - hopsUp)).toBeLessThan(0.02);
-  // Some runs evict only a few thousand times, so allow three standard errors of that count.
-  const noise = (3 * ratio) / Math.sqrt(plain.evictions);
+  // The expected ratio comes from one run too, and some runs evict only a few thousand times.
+  // Allow three standard errors of the difference between two.
+  const noise = 3 * ratio * Math.sqrt(2 / plain.evictions);
   expect(Math.abs(moved.evictions / plain.evictions - ratio)).toBeLessThan(noise);
 });
