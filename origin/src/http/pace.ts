@@ -6,7 +6,7 @@ import type { OriginContext } from './context.js';
 import { sendError } from './errors.js';
 import { libraryPaths } from './media-path.js';
 import { readCmcd } from './reports.js';
-import { stampHint, stampTag } from './stamps.js';
+import { stampHint, stampPlacement, stampTag } from './stamps.js';
 import { countViewer, pace } from './viewing.js';
 
 /** One reading of `src`, and one more for a prefix that itself has `/media/` in it. */
@@ -35,6 +35,7 @@ export function servePace(context: OriginContext): RequestHandler {
     const cmcd = readCmcd(request);
     countViewer(context, placement, cmcd, request);
     stampTag(response, context.tagger.standing(placement.title.id));
+    stampPlacement(response, placement);
     // A form at another rate never stays with any group.
     const retimed = Number(getParam(source, 'rate') ?? 1) !== 1;
     if (!retimed) stampHint(response, pace(context, placement, cmcd));
