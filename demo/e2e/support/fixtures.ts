@@ -2,6 +2,7 @@
 import { writeFile } from 'node:fs/promises';
 import { test as base, expect } from '@playwright/test';
 import type { Listener } from './listen.js';
+import { startNetwork } from './network.js';
 import { startOrigin } from './origin.js';
 import { startSlowLink } from './slow-link.js';
 import { serveStage, Stage } from './stage.js';
@@ -11,6 +12,7 @@ export { mediaUrl } from './origin.js';
 
 interface Fixtures {
   startOrigin: typeof startOrigin;
+  startNetwork: typeof startNetwork;
   startSlowLink: typeof startSlowLink;
   stage: Stage;
 }
@@ -33,6 +35,7 @@ function closing<Args extends unknown[], Server extends Listener>(
 
 export const test = base.extend<Fixtures>({
   startOrigin: closing(startOrigin),
+  startNetwork: closing(startNetwork),
   startSlowLink: closing(startSlowLink),
 
   async stage({ page }, use, testInfo) {

@@ -27,6 +27,10 @@ export interface Encoding {
    * later than DASH and MP4 do, so only pictures can be compared between the two kinds.
    */
   bFrames?: boolean;
+  /** {@link SEGMENT_MS} by default. */
+  segmentMs?: number;
+  /** Makes the fMP4 HLS form one file, played by byte ranges. */
+  byteRanges?: boolean;
 }
 
 const picture = [
@@ -35,18 +39,18 @@ const picture = [
   'scale=128:72:flags=neighbor,setsar=1',
 ].join(',');
 const copy = `-i ${FORMS.mp4} -c copy`;
-const hls = `-f hls -hls_time ${SEGMENT_MS / 1000} -hls_playlist_type vod`;
+const hls = (segmentMs: number) => `-f hls -hls_time ${segmentMs / 1000} -hls_playlist_type vod`;
 
 // Timestamps are left as ffmpeg writes them. B-frame delay, audio priming and the late start of
 // TS differ from form to form, and viewers must meet on the same picture all the same.
-const recipe = ({ bFrames = true }: Encoding) => [
+const recipe = ({ bFrames = true, segmentMs = SEGMENT_MS, byteRanges }: Encoding) => [
   `-f lavfi -i ${picture} -f lavfi -i sine=440:sample_rate=48000 -t ${DURATION_MS / 1000}
    -c:v libx264 -pix_fmt yuv420p -bf ${bFrames ? 2 : 0} -b_strategy 0
-   -g ${SEGMENT_MS / FRAME_MS} -sc_threshold 0
+   -g ${segmentMs / FRAME_MS} -sc_threshold 0
    -c:a aac -b:a 32k -movflags +faststart ${FORMS.mp4}`,
-  `${copy} ${hls} -hls_segment_type fmp4 ${FORMS.hls}`,
-  `${copy} ${hls} ${FORMS.ts}`,
-  `${copy} -f dash -seg_duration ${SEGMENT_MS / 1000} ${FORMS.dash}`,
+  `${copy} ${hls(segmentMs)} -hls_segment_type fmp4 ${byteRanges ? '-hls_flags single_file ' : ''}${FORMS.hls}`,
+  `${copy} ${hls(segmentMs)} ${FORMS.ts}`,
+  `${copy} -f dash -seg_duration ${segmentMs / 1000} ${FORMS.dash}`,
 ];
 
 /** The folder that holds the title in all its forms. Made once for each recipe and ffmpeg. */

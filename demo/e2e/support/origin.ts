@@ -26,9 +26,9 @@ export function mediaUrl(server: { url: string }, form: Form, title = 'film'): s
 
 /** A real origin on a free port, with a library of its own. */
 export async function startOrigin(setup: OriginSetup = {}): Promise<TestOrigin> {
-  const { titles = ['film'], bFrames, ...options } = setup;
+  const { titles = ['film'], bFrames, segmentMs, byteRanges, ...options } = setup;
   const library = await mkdtemp(join(tmpdir(), 'paceline-library-'));
-  await addTitles(library, titles, { bFrames });
+  await addTitles(library, titles, { bFrames, segmentMs, byteRanges });
   // Loaded late, so that tests with no origin do not wait for it to compile.
   const { createOrigin } = await import('../../../origin/src/index.js');
   const app = createOrigin({ source: library, ...options });
