@@ -75,7 +75,11 @@ export function addPlanTopologyCommand(plan: Command): void {
         .argParser(between('--k', MIN_GAMMA_SHAPE, MAX_GAMMA_SHAPE))
         .conflicts('counts'),
     )
-    .option('--theta <scale>', `its scale (default: ${GAMMA_SCALE}, in proportion above ${DEFAULT_TITLES} titles)`, between('--theta', 1, 1e9))
+    .option(
+      '--theta <scale>',
+      `its scale (default: ${GAMMA_SCALE}, in proportion above ${DEFAULT_TITLES} titles)`,
+      between('--theta', 1, 1e9),
+    )
     .option('--counts <file>', 'fit k to the viewings of each title, as CSV or JSON')
     .option(
       '--origin <node>',
@@ -125,7 +129,9 @@ function between(flag: string, least: number, most: number): (text: string) => n
   return (text) => {
     const value = text.trim() ? Number(text) : NaN;
     if (value >= least && value <= most) return value;
-    throw new UsageError(`${flag} is ${text}; give a number from ${least} to ${formatNumber(most)}`);
+    throw new UsageError(
+      `${flag} is ${text}; give a number from ${least} to ${formatNumber(most)}`,
+    );
   };
 }
 

@@ -16,7 +16,7 @@ export function topologyError(message: string): InputError {
 }
 
 /** A number or text, which `read` turns into a value or else into undefined. */
-function scalar<T>(wanted: string, read: (text: string) => T | undefined) {
+function scalar<T>(wanted: string, read: (text: string) => T | undefined): z.ZodType<T> {
   return z
     .union([z.string(), z.number()], { error: `give ${wanted}` })
     .transform((input, context) => {
@@ -32,11 +32,11 @@ function scalar<T>(wanted: string, read: (text: string) => T | undefined) {
     });
 }
 
-function numeric(wanted: string, holds: (value: number) => boolean) {
+function numeric(wanted: string, holds: (value: number) => boolean): z.ZodType<number> {
   return scalar(wanted, (text) => (text && holds(Number(text)) ? Number(text) : undefined));
 }
 
-function upTo(most: number) {
+function upTo(most: number): z.ZodType<number> {
   return numeric(
     `a whole number from 1 to ${most}`,
     (value) => Number.isInteger(value) && value >= 1 && value <= most,
@@ -67,7 +67,7 @@ function record<Shape extends z.ZodRawShape>(
   shape: Shape,
   aliases: Record<string, keyof Shape & string> = {},
   expand: (short: unknown) => unknown = (short) => short,
-) {
+): z.ZodType<z.output<z.ZodObject<Shape>>> {
   const keys = new Map(Object.entries<string>(aliases));
   for (const key of Object.keys(shape)) keys.set(key.toLowerCase(), key);
   const known = Object.keys(shape).join(', ');
@@ -92,7 +92,7 @@ function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-function list<Item extends z.ZodType>(item: Item, most: number) {
+function list<Item>(item: z.ZodType<Item>, most: number): z.ZodType<Item[]> {
   return z.preprocess(
     (value) => (value === undefined || Array.isArray(value) ? value : [value]),
     z
@@ -101,8 +101,13 @@ function list<Item extends z.ZodType>(item: Item, most: number) {
   );
 }
 
-const nameOrUrl = (short: unknown): unknown =>
-  typeof short === 'object' ? short : { [String(short).includes('://') ? 'url' : 'name']: short };
+/** An entry may be a bare URL, or the bare value of `key`. */
+function urlOr(key: string): (short: unknown) => unknown {
+  return (short) => {
+    if (typeof short === 'object') return short;
+    return typeof short === 'string' && short.includes('://') ? { url: short } : { [key]: short };
+  };
+}
 
 const node = record(
   {
@@ -120,7 +125,7 @@ const node = record(
     y: coordinate.optional(),
   },
   { id: 'name', colour: 'color', lat: 'latitude', lon: 'longitude', lng: 'longitude' },
-  nameOrUrl,
+  urlOr('name'),
 );
 
 const link = record(
@@ -148,8 +153,7 @@ const origin = record(
     delay: delayMs.optional(),
   },
   { node: 'at', delayms: 'delay' },
-  (short) =>
-    typeof short === 'object' ? short : { [String(short).includes('://') ? 'url' : 'at']: short },
+  urlOr('at'),
 );
 
 const schema = record(

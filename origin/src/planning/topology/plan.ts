@@ -52,7 +52,13 @@ export interface PlannedTier extends Pick<TierClasses, 'tier' | 'separators'> {
   colors: number;
   titlesPerColor: number;
   /** Those that have titles. Ranks count from 1, and `share` is of all requests. */
-  classes: { copies: number; firstRank: number; lastRank: number; share: number; distance: number }[];
+  classes: {
+    copies: number;
+    firstRank: number;
+    lastRank: number;
+    share: number;
+    distance: number;
+  }[];
 }
 
 export interface TopologyPlan {

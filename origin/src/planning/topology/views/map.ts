@@ -68,7 +68,11 @@ ${dots}${labels(names, points, frame)}</svg></div>
 
 /** Puts each name on the first free side of its edge. One with no room is left to the tooltip. */
 function labels(names: readonly string[], points: readonly Point[], reach: number): Markup[] {
-  const taken = points.map((point): Box => ({ ...point, width: 2 * reach - 4, height: 2 * reach - 4 }));
+  const taken = points.map((point): Box => ({
+    ...point,
+    width: 2 * reach - 4,
+    height: 2 * reach - 4,
+  }));
   const overlap = (a: Box, b: Box): boolean =>
     Math.abs(a.x - b.x) * 2 < a.width + b.width && Math.abs(a.y - b.y) * 2 < a.height + b.height;
   return names.flatMap((name, index) => {
@@ -77,7 +81,12 @@ function labels(names: readonly string[], points: readonly Point[], reach: numbe
     const [width, height] = [letters.length * LETTER.width, LETTER.height];
     const { x, y } = points[index]!;
     const [dx, dy] = [reach + 2 + width / 2, reach + 1 + height / 2];
-    const box = [{ x, y: y + dy }, { x, y: y - dy }, { x: x + dx, y }, { x: x - dx, y }]
+    const box = [
+      { x, y: y + dy },
+      { x, y: y - dy },
+      { x: x + dx, y },
+      { x: x - dx, y },
+    ]
       .map((center): Box => ({ ...center, width, height }))
       .find((candidate) => !taken.some((other) => overlap(candidate, other)));
     if (!box) return [];

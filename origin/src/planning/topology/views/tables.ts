@@ -49,7 +49,8 @@ export function trafficTable<Result>({ traffic, unit }: TopologyPlan, draw: Draw
       { heading: 'Caching', cell: (row) => row.label },
       {
         heading: `Mean ${unit}`,
-        cell: ({ key, distance }) => barCell(distance.toFixed(3), distance / longest, key === 'colors'),
+        cell: ({ key, distance }) =>
+          barCell(distance.toFixed(3), distance / longest, key === 'colors'),
         numeric: true,
       },
       {
@@ -74,14 +75,23 @@ export function classTable<Result>(plan: TopologyPlan, draw: Draw<Result>): Resu
   const lastRank = plan.popularity.titles;
   if (firstRank <= lastRank) {
     const share = rows.reduce((left, row) => left - row.share, 1);
-    rows.push({ label: 'none', firstRank, lastRank, share, distance: plan.traffic.noCache.distance });
+    rows.push({
+      label: 'none',
+      firstRank,
+      lastRank,
+      share,
+      distance: plan.traffic.noCache.distance,
+    });
   }
   return draw(
     [
       { heading: 'Colors', cell: (row) => row.label },
       {
         heading: 'Ranks',
-        cell: (row) => [...new Set([row.firstRank, row.lastRank])].map((rank) => formatNumber(rank)).join(' to '),
+        cell: (row) =>
+          [...new Set([row.firstRank, row.lastRank])]
+            .map((rank) => formatNumber(rank))
+            .join(' to '),
       },
       { heading: 'Requests', cell: (row) => formatPercent(row.share), numeric: true },
       { heading: `Mean ${plan.unit}`, cell: (row) => row.distance.toFixed(3), numeric: true },
@@ -90,7 +100,10 @@ export function classTable<Result>(plan: TopologyPlan, draw: Draw<Result>): Resu
   );
 }
 
-export function edgeTable<Result>({ edges, tiers, unit }: TopologyPlan, draw: Draw<Result>): Result {
+export function edgeTable<Result>(
+  { edges, tiers, unit }: TopologyPlan,
+  draw: Draw<Result>,
+): Result {
   const manyOrigins = new Set(edges.map(({ origin }) => origin.name)).size > 1;
   const columns: (Column<PlannedEdge> | false)[] = [
     { heading: 'Edge', cell: ({ name, color }) => ({ text: name, html: chip(color, name) }) },
@@ -101,7 +114,9 @@ export function edgeTable<Result>({ edges, tiers, unit }: TopologyPlan, draw: Dr
     {
       heading: `Origin (${unit})`,
       cell: ({ origin }) =>
-        manyOrigins ? `${origin.name} (${formatNumber(origin.distance)})` : formatNumber(origin.distance),
+        manyOrigins
+          ? `${origin.name} (${formatNumber(origin.distance)})`
+          : formatNumber(origin.distance),
       numeric: !manyOrigins,
     },
     {
@@ -109,12 +124,20 @@ export function edgeTable<Result>({ edges, tiers, unit }: TopologyPlan, draw: Dr
       cell: ({ routes }) => {
         const texts = routes.map(({ name, distance }) => `${name} (${formatNumber(distance)})`);
         const more = texts.splice(MAX_ROUTES_PRINTED).length;
-        const chips = routes.map(({ color, name, distance }) => chip(color, name, formatNumber(distance)));
-        return { text: texts.join(', ') + (more ? ` and ${more} more` : ''), html: markup`${chips}` };
+        const chips = routes.map(({ color, name, distance }) =>
+          chip(color, name, formatNumber(distance)),
+        );
+        return {
+          text: texts.join(', ') + (more ? ` and ${more} more` : ''),
+          html: markup`${chips}`,
+        };
       },
     },
   ];
-  return draw(columns.filter((column) => column !== false), edges);
+  return draw(
+    columns.filter((column) => column !== false),
+    edges,
+  );
 }
 
 /** The estimate comes last, where it stays on the screen however many edges there are. */
