@@ -39,7 +39,7 @@ async function firstUrl(output: NodeJS.ReadableStream) {
 }
 
 const videos = (page: Page) =>
-  page.locator('video').evaluateAll((all: HTMLVideoElement[]) =>
+  page.locator('#viewers video').evaluateAll((all: HTMLVideoElement[]) =>
     all.map(({ currentTime, playbackRate, muted, paused }) => ({
       currentTime,
       playbackRate,
@@ -55,7 +55,7 @@ const button = (page: Page, name: string) => page.getByRole('button', { name, ex
 async function press(page: Page, name: string) {
   const control = button(page, name).or(page.getByRole('switch', { name }));
   const focused = () => control.evaluate((element) => element === document.activeElement);
-  for (let tabs = 0; tabs < 40 && !(await focused()); tabs++) await page.keyboard.press('Tab');
+  for (let tabs = 0; tabs < 60 && !(await focused()); tabs++) await page.keyboard.press('Tab');
   await expect(control).toBeFocused();
   await expect(control).toHaveCSS('outline-style', 'solid');
   await page.keyboard.press('Enter');
@@ -70,7 +70,8 @@ test('the demo paces its viewers, and every control works by keyboard', async ({
   await page.goto(demoUrl);
   await expect.poll(each(page, 'playbackRate')).toEqual(expect.arrayContaining([0.95, 1.05]));
   await expect(status).toHaveText('Closing');
-  await expect(page.getByRole('img', { name: 'Tag 1111, high popularity' })).toHaveCount(3);
+  const viewers = page.getByRole('list', { name: 'Viewers' });
+  await expect(viewers.getByRole('img', { name: 'Tag 0000, low popularity' })).toHaveCount(3);
 
   await press(page, 'Pacing');
   await expect(status).toHaveText('Pacing off');
@@ -106,6 +107,41 @@ test('the demo paces its viewers, and every control works by keyboard', async ({
 
   await press(page, 'Start over');
   await expect.poll(() => rearS(page)).toBeLessThan(0.2);
+});
+
+test('the demo counts origin fetches, and a crowd raises a title’s class', async ({
+  page,
+  demoUrl,
+}) => {
+  await page.goto(demoUrl);
+  const sources = page.getByRole('region', { name: 'Origin fetches' });
+  await expect(sources.getByText('Fetching separately')).toBeVisible();
+
+  const dusk = page.getByRole('listitem').filter({ has: button(page, 'Watch: dusk') });
+  await expect(dusk).toHaveAttribute('data-class', /low$/);
+  await press(page, 'Send a crowd: dusk');
+  await expect(dusk).toContainText(/[1-9]\d* edge · [1-9]\d* peer · \d+ origin/);
+  await expect(dusk).toHaveAttribute('data-class', 'high');
+  await expect(page.locator('#edges li').filter({ hasText: 'dusk' })).toHaveCount(4);
+  await press(page, 'Watch: dusk');
+  await expect(dusk.getByRole('img', { name: /^From (edge|peer) [A-D]$/ }).first()).toBeVisible();
+  await expect
+    .poll(() => dusk.locator('video').evaluate((video: HTMLVideoElement) => video.currentTime))
+    .toBeGreaterThan(0.2);
+
+  // Pacing would take half a minute to do this, and has its own tests.
+  await page.locator('#viewers video').evaluateAll((all: HTMLVideoElement[]) => {
+    for (const video of all) video.currentTime = 60;
+  });
+  await expect(
+    sources.getByRole('img', { name: /^Segment at 6\d s, from edge/ }).first(),
+  ).toBeVisible();
+  await expect(sources.getByText('One fetch serves all')).toBeVisible();
+  const saved = async () => {
+    const [fetched, played] = (await sources.locator('b').allTextContents()).map(Number);
+    return fetched! > 0 && played! > fetched!;
+  };
+  await expect.poll(saved).toBe(true);
 });
 
 test('on a phone with reduced motion, the demo waits for Play, fits, is accessible and loops', async ({

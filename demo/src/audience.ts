@@ -1,4 +1,5 @@
-import { PLAYER_KINDS } from './players.js';
+import type { Network } from './edges/network.js';
+import { CLIP_ID, PLAYER_KINDS } from './players.js';
 import { type Reading, packS } from './reading.js';
 import { Viewer } from './viewer.js';
 
@@ -15,9 +16,12 @@ export class Audience {
   pacing = true;
   /** Counts the starts, so that a view knows when its history no longer applies. */
   run = 0;
+  /** The segments played in this run, and how many of them had to come from the origin. */
+  tally = { played: 0, fetched: 0 };
 
   constructor(
     public playing: boolean,
+    private readonly network: Network,
     private readonly onChange: () => void,
   ) {}
 
@@ -34,6 +38,7 @@ export class Audience {
     for (const viewer of this.viewers) viewer.destroy();
     this.viewers = [];
     this.run++;
+    this.tally = { played: 0, fetched: 0 };
     const viewers = OPENING_S.map((openingS, index) =>
       this.#open(
         othersS === undefined ? openingS : othersS - (SETBACK_S * index) / OPENING_S.length,
@@ -83,12 +88,20 @@ export class Audience {
     let number = 1;
     while (this.viewers.some((viewer) => viewer.number === number)) number++;
     const kind = PLAYER_KINDS[(number - 1) % PLAYER_KINDS.length]!;
-    const viewer = new Viewer(number, kind, Math.max(0, startS));
+    const viewer = new Viewer(number, kind, Math.max(0, startS), this.network.edgeFor(CLIP_ID));
     viewer.pace.enabled = this.pacing;
+    viewer.video.addEventListener('timeupdate', () => this.#count(viewer));
     viewer.video.addEventListener('ended', () => void this.start());
     this.viewers = [...this.viewers, viewer];
     this.onChange();
     return viewer;
+  }
+
+  #count({ video, deliveries }: Viewer): void {
+    const delivery = video.paused ? undefined : deliveries.reach(video.currentTime);
+    if (!delivery) return;
+    this.tally.played++;
+    if (delivery.source.kind === 'origin') this.tally.fetched++;
   }
 
   #follow(viewer: Viewer): void {

@@ -25,6 +25,19 @@ export function setIcon(use: Element, icon: string): void {
   setAttribute(use, 'href', `#icon-${icon}`);
 }
 
+export function create<Name extends keyof HTMLElementTagNameMap>(
+  name: Name,
+  className = '',
+  textContent = '',
+): HTMLElementTagNameMap[Name] {
+  return Object.assign(document.createElement(name), { className, textContent });
+}
+
+/** A copy of the list item in a template. */
+export function instantiate(selector: string): HTMLElement {
+  return find('li', document.importNode(find<HTMLTemplateElement>(selector).content, true));
+}
+
 export function svg(
   name: string,
   attributes: Record<string, string | number>,

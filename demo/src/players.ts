@@ -3,60 +3,85 @@ import shaka from 'shaka-player';
 import { attachHls } from '../../sdk/src/hls.js';
 import { type Pace, attachMedia } from '../../sdk/src/index.js';
 import { attachShaka } from '../../sdk/src/shaka.js';
+import type { OnSegment } from './edges/deliveries.js';
+import { sourceOf } from './edges/source.js';
+
+export const CLIP_ID = 'clip';
 
 export interface Player {
   pace: Pace;
   destroy(): void;
 }
 
+export interface Opening {
+  video: HTMLVideoElement;
+  startS: number;
+  /** For a player that the SDK cannot route. */
+  edgeUrl?: string;
+  onSegment: OnSegment;
+  onFault: () => void;
+}
+
 export interface PlayerKind {
   name: string;
   format: string;
-  open(video: HTMLVideoElement, startS: number, onFault: () => void): Player;
+  /** False if it reads one file, in ranges that a page cannot see. */
+  segmented: boolean;
+  open(opening: Opening): Player;
 }
 
-const clipUrl = (form = ''): string => new URL(`media/clip.mp4${form}`, document.baseURI).href;
+const CLIP_PATH = `media/${CLIP_ID}.mp4`;
+const absolute = (path: string): string => new URL(path, document.baseURI).href;
+
+export function openHls(path: string, { video, startS, onSegment, onFault }: Opening): Player {
+  const hls = new Hls({ startPosition: startS });
+  hls.on(Hls.Events.ERROR, (_event, { fatal }) => {
+    if (fatal) onFault();
+  });
+  hls.on(Hls.Events.FRAG_LOADED, (_event, { frag, networkDetails }) => {
+    if (String(frag.type) !== 'main' || frag.sn === 'initSegment') return;
+    const cacheStatus = (networkDetails as XMLHttpRequest).getResponseHeader('Cache-Status');
+    onSegment(frag.start, frag.start + frag.duration, sourceOf(cacheStatus));
+  });
+  hls.loadSource(absolute(path));
+  hls.attachMedia(video);
+  return { pace: attachHls(hls), destroy: () => hls.destroy() };
+}
+
+function openShaka({ video, startS, onSegment, onFault }: Opening): Player {
+  const player = new shaka.Player();
+  player.getNetworkingEngine()?.registerResponseFilter((_type, { headers }, context) => {
+    if (context?.stream?.type !== 'video' || !context.segment) return;
+    const { segment } = context;
+    onSegment(segment.getStartTime(), segment.getEndTime(), sourceOf(headers['cache-status']));
+  });
+  player
+    .attach(video)
+    .then(() => player.load(absolute(`${CLIP_PATH}/index.mpd`), startS))
+    .catch(onFault);
+  return { pace: attachShaka(player), destroy: () => void player.destroy() };
+}
+
+function openBare({ video, startS, edgeUrl }: Opening): Player {
+  video.preload = 'auto';
+  video.src = edgeUrl ? `${edgeUrl}/${CLIP_PATH}` : absolute(CLIP_PATH);
+  video.currentTime = startS;
+  return {
+    pace: attachMedia(video, { server: edgeUrl }),
+    destroy() {
+      video.removeAttribute('src');
+      video.load();
+    },
+  };
+}
 
 export const PLAYER_KINDS: readonly PlayerKind[] = [
   {
     name: 'hls.js',
     format: 'HLS',
-    open(video, startS, onFault) {
-      const hls = new Hls({ startPosition: startS });
-      hls.on(Hls.Events.ERROR, (_event, { fatal }) => {
-        if (fatal) onFault();
-      });
-      hls.loadSource(clipUrl('/index.m3u8'));
-      hls.attachMedia(video);
-      return { pace: attachHls(hls), destroy: () => hls.destroy() };
-    },
+    segmented: true,
+    open: (opening) => openHls(`${CLIP_PATH}/index.m3u8`, opening),
   },
-  {
-    name: 'Shaka',
-    format: 'DASH',
-    open(video, startS, onFault) {
-      const player = new shaka.Player();
-      player
-        .attach(video)
-        .then(() => player.load(clipUrl('/index.mpd'), startS))
-        .catch(onFault);
-      return { pace: attachShaka(player), destroy: () => void player.destroy() };
-    },
-  },
-  {
-    name: '<video>',
-    format: 'MP4',
-    open(video, startS) {
-      video.preload = 'auto';
-      video.src = clipUrl();
-      video.currentTime = startS;
-      return {
-        pace: attachMedia(video),
-        destroy() {
-          video.removeAttribute('src');
-          video.load();
-        },
-      };
-    },
-  },
+  { name: 'Shaka', format: 'DASH', segmented: true, open: openShaka },
+  { name: '<video>', format: 'MP4', segmented: false, open: openBare },
 ];

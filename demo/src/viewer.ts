@@ -1,4 +1,6 @@
 import type { Pace } from '../../sdk/src/index.js';
+import type { EdgeInfo } from '../../sdk/src/protocol/index.js';
+import { Deliveries } from './edges/deliveries.js';
 import type { Player, PlayerKind } from './players.js';
 import type { Reading } from './reading.js';
 
@@ -14,6 +16,7 @@ export class Viewer {
   });
   /** Settles once the viewer can play, has failed, is gone or has been waited for long enough. */
   readonly settled: Promise<void>;
+  readonly deliveries = new Deliveries();
   failed = false;
 
   readonly #player: Player;
@@ -24,6 +27,8 @@ export class Viewer {
     readonly number: number,
     readonly kind: PlayerKind,
     startS: number,
+    /** Where a player that the SDK cannot route is pointed. */
+    readonly edge?: EdgeInfo,
   ) {
     this.settled = new Promise((resolve) => (this.#settle = resolve));
     setTimeout(this.#settle, LOAD_WAIT_MS);
@@ -36,7 +41,13 @@ export class Viewer {
       this.#started = true;
       this.#settle();
     });
-    this.#player = kind.open(this.video, startS, fail);
+    this.#player = kind.open({
+      video: this.video,
+      startS,
+      edgeUrl: edge?.url,
+      onSegment: this.deliveries.add,
+      onFault: fail,
+    });
   }
 
   get reading(): Reading | undefined {

@@ -1,5 +1,5 @@
 import type { Audience } from '../audience.js';
-import { find, part, setAttribute, setIcon, setText } from '../dom.js';
+import { find, instantiate, part, setAttribute, setIcon, setText } from '../dom.js';
 import { modeOf } from '../reading.js';
 import type { Viewer } from '../viewer.js';
 import { showTag } from './swatches.js';
@@ -26,8 +26,7 @@ export function cards(audience: Audience): View {
 }
 
 function createCard(viewer: Viewer, audience: Audience): HTMLElement {
-  const template = find<HTMLTemplateElement>('#viewer-card');
-  const card = find('li', document.importNode(template.content, true));
+  const card = instantiate('#viewer-card');
   part(card, 'screen').prepend(viewer.video);
   setText(part(card, 'number'), String(viewer.number));
   setText(part(card, 'name'), viewer.kind.name);
