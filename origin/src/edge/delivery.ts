@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { encodeInfoLink } from '../../../sdk/src/protocol/index.js';
 import { now } from '../clock.js';
-import { flatten } from './fields.js';
 import type { Head } from './piece.js';
 
 /** One client's request, and where its answer goes. */
@@ -16,6 +15,8 @@ export interface Exchange {
 
 /** An answer with no part of the file says nothing of its content. */
 const CONTENT_FIELD = /^content-(?!location)/;
+/** What the application around us put in these stays, beside what we add. */
+const LIST_FIELD = /^(access-control-expose-headers|link|server-timing|set-cookie|vary)$/i;
 
 /** The stored fields, with those that this edge adds on each delivery. */
 export function fieldsFor(
@@ -44,10 +45,18 @@ export function fieldsFor(
   }
   if (head.placement) fields.push('Link', encodeInfoLink(`${mount}/api/info`));
   if (head.redirect) fields.push('Location', (mount + head.redirect).replace(/^\/\//, '/.//'));
-  // `writeHead` would replace the application's `Vary`, on which its CORS policy may rest.
-  if (response.hasHeader('vary'))
-    fields.push(...flatten({ vary: String(response.getHeader('vary')) }));
   return fields;
+}
+
+export function writeHead({ request, response }: Exchange, status: number, fields: string[]): void {
+  if (request.baseUrl === undefined && response.getHeaderNames().length === 0) {
+    return void response.writeHead(status, fields);
+  }
+  // Once an application has set any field, Node keeps only the last of those with one name.
+  const names = fields.filter((_, index) => index % 2 === 0);
+  for (const name of names) if (!LIST_FIELD.test(name)) response.removeHeader(name);
+  names.forEach((name, index) => response.appendHeader(name, fields[2 * index + 1]!));
+  response.writeHead(status);
 }
 
 export const ageOf = ({ bornAtMs }: Head): number => Math.floor((now() - bornAtMs) / 1000);

@@ -1,65 +1,34 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { now } from '../clock.js';
-import { ageOf, type Exchange, fieldsFor, whileOpen, writeAll } from './delivery.js';
-import { type Ask, type Fetcher, type FetcherHooks, mayReuse, type Obtained } from './fetcher.js';
-import { forwardedFields, joined, membersOf, tokenOf } from './fields.js';
+import { ageOf, type Exchange, fieldsFor, writeHead } from './delivery.js';
+import { type Ask, mayReuse, type Obtained } from './fetcher.js';
+import { joined } from './fields.js';
 import { directivesOf, isFreshFor, staleForMs } from './freshness.js';
-import { recordOf } from './intake.js';
-import type { EdgeSettings } from './options.js';
-import { contentRangeOf, type Head, headOf, type Piece } from './piece.js';
+import type { Answer, Parts } from './parts.js';
+import type { Head, Piece } from './piece.js';
+import { relay } from './relay.js';
 import { SharedBody } from './shared-body.js';
-import type { Sources } from './sources.js';
-import type { Counters } from './stats.js';
-import type { Entry, Store } from './store.js';
-import { localTarget } from './target.js';
-
-/** `start` and `end` are both included. */
-type Answer = { status: number; start?: number; end?: number };
-
-export interface ResponderHooks extends Pick<FetcherHooks, 'learn'> {
-  /** Applies a request's preconditions and range. */
-  chooseAnswer(
-    headers: IncomingHttpHeaders,
-    validators: { etag: string; lastModified?: string },
-    sizeBytes: number,
-  ): Answer;
-  /** Called once for each answer. Returns fields to add to it. */
-  attend(exchange: Exchange, piece: Piece, shareOfFile: number): string[];
-  /** Called after a GET has been answered from the store. */
-  onHit(exchange: Exchange, entry: Entry): void;
-}
+import { streamPieces } from './slices.js';
+import type { Entry } from './store.js';
 
 export class NotStoredError extends Error {
   override name = 'NotStoredError';
 }
 
-const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE']);
 const OUTAGE_STATUSES = new Set([500, 502, 503, 504]);
-const NO_BODY = Buffer.alloc(0);
 
 /** Answers requests: from the store where it may, by fetching where it can, or else as a proxy. */
 export class Responder {
-  private readonly token: string;
-
-  constructor(
-    private readonly settings: EdgeSettings,
-    private readonly store: Store,
-    private readonly fetcher: Fetcher,
-    private readonly sources: Sources,
-    private readonly counters: Counters,
-    private readonly hooks: ResponderHooks,
-  ) {
-    this.token = tokenOf(settings.name);
-  }
+  constructor(private readonly parts: Parts) {}
 
   /** A hit within one piece is answered before this returns, and makes no promise. */
   respond(exchange: Exchange): Promise<void> | undefined {
     const { request, target, arrivedAtMs } = exchange;
     const { method, headers } = request;
-    if (method !== 'GET' && method !== 'HEAD') return this.relay(exchange, 'method');
+    if (method !== 'GET' && method !== 'HEAD') return relay(this.parts, exchange, 'method');
 
     const ask: Ask = { url: request.url!, target, headers, sliceStart: this.sliceStartOf(headers) };
-    const found = this.store.get(target, headers, ask.sliceStart ?? 0, arrivedAtMs);
+    const found = this.parts.store.get(target, headers, ask.sliceStart ?? 0, arrivedAtMs);
     const stored = found && mayReuse(found.head, ask) ? found : undefined;
     if (stored) {
       const { freshness } = stored.head;
@@ -67,22 +36,22 @@ export class Responder {
       const isFresh = isFreshFor(headers, freshness, arrivedAtMs);
       if (isFresh || (staleMs < freshness.staleWhileCheckingMs && !headers['cache-control'])) {
         if (!isFresh)
-          this.fetcher.obtain(ask, stored).then(
+          this.parts.fetcher.obtain(ask, stored).then(
             (got) => got?.release(),
             () => undefined,
           );
-        this.counters.hits++;
+        this.parts.counters.hits++;
         const sending = this.send(
           exchange,
           stored,
-          `${this.token}; hit; ttl=${Math.floor(-staleMs / 1000)}`,
+          `${this.parts.token}; hit; ttl=${Math.floor(-staleMs / 1000)}`,
           true,
         );
-        if (method === 'GET') this.hooks.onHit(exchange, stored);
+        if (method === 'GET') this.parts.hooks.onHit(exchange, stored);
         return sending;
       }
     }
-    this.counters.misses++;
+    this.parts.counters.misses++;
     const isStale = found && staleForMs(found.head.freshness, arrivedAtMs) >= 0;
     return this.miss(exchange, ask, stored, found ? (isStale ? 'stale' : 'request') : 'uri-miss');
   }
@@ -91,7 +60,7 @@ export class Responder {
   private sliceStartOf({ range }: IncomingHttpHeaders): number | undefined {
     if (range === undefined || range === 'bytes=0-') return undefined;
     const offset = Number(/^bytes=(\d{1,15})-\d*$/i.exec(range)?.[1] ?? 0);
-    return offset - (offset % this.settings.sliceBytes);
+    return offset - (offset % this.parts.settings.sliceBytes);
   }
 
   private async miss(
@@ -102,29 +71,34 @@ export class Responder {
   ): Promise<void> {
     if (directivesOf(ask.headers['cache-control']).has('only-if-cached'))
       throw new NotStoredError();
-    if (exchange.request.method === 'HEAD' && !stored) return this.relay(exchange, reason);
+    if (exchange.request.method === 'HEAD' && !stored) return relay(this.parts, exchange, reason);
 
     const freshness = stored?.head.freshness;
     const standIn = freshness && staleForMs(freshness, now()) < freshness.staleIfErrorMs && stored;
     const sendStale = (entry: Entry): Promise<void> | undefined => {
-      this.counters.stale++;
-      return this.send(exchange, entry, `${this.token}; fwd=${reason}; detail=upstream-down`, true);
+      this.parts.counters.stale++;
+      return this.send(
+        exchange,
+        entry,
+        `${this.parts.token}; fwd=${reason}; detail=upstream-down`,
+        true,
+      );
     };
 
     let obtained: Obtained | undefined;
     try {
-      obtained = await this.fetcher.obtain(ask, stored);
+      obtained = await this.parts.fetcher.obtain(ask, stored);
     } catch (error) {
       if (standIn) return sendStale(standIn);
       throw error;
     }
-    if (!obtained) return this.relay(exchange, 'bypass');
+    if (!obtained) return relay(this.parts, exchange, 'bypass');
 
     const { status, path, fromPeer, isCollapsed, release } = obtained;
     let { piece } = obtained;
     try {
       if (standIn && OUTAGE_STATUSES.has(status)) return await sendStale(standIn);
-      if (isCollapsed) this.counters.collapsed++;
+      if (isCollapsed) this.parts.counters.collapsed++;
       if (
         ask.headers.range &&
         piece.head.sizeBytes === undefined &&
@@ -134,8 +108,10 @@ export class Responder {
         const body = await piece.body.whole;
         if (body) piece = { body, head: { ...piece.head, sizeBytes: body.length } };
       }
-      const own = `${this.token}; fwd=${reason}; fwd-status=${status}${isCollapsed ? '; collapsed' : ''}${fromPeer ? '; detail=peer' : ''}`;
-      await this.send(exchange, piece, [...path, own].join(', '), false);
+      const own = [this.parts.token, `fwd=${reason}`, `fwd-status=${status}`];
+      if (isCollapsed) own.push('collapsed');
+      if (fromPeer) own.push('detail=peer');
+      await this.send(exchange, piece, [...path, own.join('; ')].join(', '), false);
     } finally {
       release();
     }
@@ -151,7 +127,7 @@ export class Responder {
     const { head, slice, body } = piece;
     const { sizeBytes } = head;
     const { status, start, end = Infinity } = this.answerTo(request.headers, head);
-    const fields = fieldsFor(exchange, head, status, this.token, cacheStatus);
+    const fields = fieldsFor(exchange, head, status, this.parts.token, cacheStatus);
     const age = ageOf(head);
     if (isStored || age > 0) fields.push('Age', String(age));
     if (status === 206) fields.push('Content-Range', `bytes ${start}-${end}/${sizeBytes}`);
@@ -163,18 +139,18 @@ export class Responder {
 
     const sentBytes = request.method === 'GET' ? lengthBytes : 0;
     fields.push(
-      ...this.hooks.attend(
+      ...this.parts.hooks.attend(
         exchange,
         piece,
         sizeBytes ? sentBytes / sizeBytes : Math.min(sentBytes, 1),
       ),
     );
-    response.writeHead(status, fields);
+    writeHead(exchange, status, fields);
     if (start === undefined || sentBytes === 0) return void response.end();
 
     const offset = slice?.start ?? 0;
     if (body instanceof SharedBody || start < offset || end - offset >= body.length) {
-      return this.stream(exchange, piece, start, end);
+      return streamPieces(this.parts, exchange, piece, start, end);
     }
     response.end(
       lengthBytes === body.length ? body : body.subarray(start - offset, end - offset + 1),
@@ -199,95 +175,6 @@ export class Responder {
     };
     const ignoresRange = sizeBytes === undefined || joined(headers['if-range']).startsWith('W/');
     const asked = ignoresRange ? { ...headers, range: undefined } : headers;
-    return this.hooks.chooseAnswer(asked, validators, sizeBytes ?? Infinity);
-  }
-
-  /** Sends `start` to `end`, going on from `first` to as many slices as that takes. */
-  private async stream(
-    exchange: Exchange,
-    first: Piece,
-    start: number,
-    end: number,
-  ): Promise<void> {
-    const signal = whileOpen(exchange.response);
-    for (let offset = start; offset <= end && offset < Infinity;) {
-      signal.throwIfAborted();
-      const isInFirst = !first.slice || (first.slice.start <= offset && offset <= first.slice.end);
-      const next = isInFirst ? { piece: first } : await this.sliceAt(exchange, first.head, offset);
-      const { slice, body } = next.piece;
-      const last = Math.min(end, slice?.end ?? end);
-      const [from, to] = [offset - (slice?.start ?? 0), last - (slice?.start ?? 0)];
-      try {
-        const chunks =
-          body instanceof SharedBody ? body.read(from, to, signal) : [body.subarray(from, to + 1)];
-        await writeAll(exchange.response, chunks, signal);
-      } finally {
-        next.release?.();
-      }
-      offset = last + 1;
-    }
-    exchange.response.end();
-  }
-
-  private async sliceAt(
-    { request, target }: Exchange,
-    { version, sizeBytes }: Head,
-    offset: number,
-  ): Promise<{ piece: Piece; release?: () => void }> {
-    const sliceStart = offset - (offset % this.settings.sliceBytes);
-    const ask = { url: request.url!, target, headers: request.headers, sliceStart, version };
-    const isSame = (head: Head): boolean =>
-      head.status === 200 && head.version === version && head.sizeBytes === sizeBytes;
-    // The validator vouches for these bytes, however old the slice is.
-    const stored = this.store.get(target, ask.headers, sliceStart, now());
-    if (stored && mayReuse(stored.head, ask) && isSame(stored.head)) return { piece: stored };
-
-    const obtained = await this.fetcher.obtain(ask, undefined);
-    if (obtained && isSame(obtained.piece.head)) return obtained;
-    obtained?.release();
-    if (!obtained || obtained.piece.head.status === 200 || [404, 410].includes(obtained.status)) {
-      this.fetcher.invalidate(target);
-    }
-    throw new Error('the file changed or went away while it was being sent');
-  }
-
-  /** Passes a request and its answer through, storing nothing. */
-  private async relay(exchange: Exchange, reason: string): Promise<void> {
-    const { request, response, target } = exchange;
-    const { method = 'GET', headers } = request;
-    const signal = whileOpen(response);
-    const hasBody = headers['transfer-encoding'] ?? Number(headers['content-length']) > 0;
-    const fields = forwardedFields(headers, this.token);
-    const reply = await this.sources.askUpstream({
-      method,
-      target,
-      fields,
-      signal,
-      body: hasBody ? request : undefined,
-    });
-    const { status, base } = reply;
-
-    if (!SAFE_METHODS.has(method) && status < 400) {
-      const named = ['location', 'content-location'].map((name) =>
-        localTarget(joined(reply.fields[name]), base, target),
-      );
-      for (const changed of [target, ...named]) if (changed) this.fetcher.invalidate(changed);
-    }
-
-    const head = headOf(recordOf(reply, target));
-    this.hooks.learn(target, head, reply.fields);
-    const path = [
-      ...membersOf(reply.fields['cache-status']),
-      `${this.token}; fwd=${reason}; fwd-status=${status}`,
-    ];
-    const sent = fieldsFor(exchange, head, status, this.token, path.join(', '));
-    if (reply.fields.age) sent.push('Age', String(ageOf(head)));
-    if (head.sizeBytes !== undefined) sent.push('Content-Length', String(head.sizeBytes));
-    const sentBytes = method === 'GET' && status < 300 ? (head.sizeBytes ?? 1) : 0;
-    const shareOfFile = sentBytes / (contentRangeOf(reply.fields)?.sizeBytes || sentBytes || 1);
-    sent.push(...this.hooks.attend(exchange, { head, body: NO_BODY }, shareOfFile));
-    response.writeHead(status, sent);
-    await writeAll(response, reply.body, signal);
-    response.end();
+    return this.parts.hooks.chooseAnswer(asked, validators, sizeBytes ?? Infinity);
   }
 }

@@ -7,6 +7,7 @@ import { edgesPassed, tokenOf } from '../edge/fields.js';
 import { MOVE_UP_PATH, MoveUpSender, receiveMoveUp } from '../edge/move-up.js';
 import { joinNetwork, type Network } from '../edge/network.js';
 import { type EdgeOptions, type EdgeSettings, resolveEdgeOptions } from '../edge/options.js';
+import type { Hooks } from '../edge/parts.js';
 import { NotStoredError, Responder } from '../edge/responder.js';
 import { SilenceError, Sources } from '../edge/sources.js';
 import { type Counters, type EdgeStats, newCounters } from '../edge/stats.js';
@@ -110,23 +111,24 @@ class EdgeNode {
       onTag: (titleId, tag) => cache.setTag(titleId, tag, now()),
       onLeave: (titleId, viewerId) => cache.leave(titleId, viewerId, now()),
     });
-    const sources = new Sources(settings, dispatcher, counters, router, (to) => ({
+    const sources: Sources = new Sources(settings, dispatcher, counters, router, (to) => ({
       ...audience.upstreamHeaders,
-      ...(to === 'upstream' && takes),
+      // The secret goes to no server but one of ours.
+      ...(to === 'upstream' && sources.upstreamIsEdge && takes),
     }));
     const mover = new MoveUpSender(settings, dispatcher, sources, counters, credentials);
-    const hooks: FetcherHooks = {
+    const fetcherHooks: FetcherHooks = {
       learn: (target, head, received) =>
         head.placement && audience.learn(target, head.placement, received),
       tagOf: (titleId) => audience.tagOf(titleId),
     };
-    const fetcher = new Fetcher(settings, store, sources, hooks);
+    const fetcher = new Fetcher(settings, store, sources, fetcherHooks);
 
     this.store = store;
     this.audience = audience;
     this.token = tokenOf(settings.name);
-    this.responder = new Responder(settings, store, fetcher, sources, counters, {
-      ...hooks,
+    const hooks: Hooks = {
+      ...fetcherHooks,
       chooseAnswer,
       attend({ request, arrivedAtMs }, piece, shareOfFile) {
         if (!piece.head.placement) return [];
@@ -143,6 +145,15 @@ class EdgeNode {
         const isTaken = request.headers[TAKES_FIELD] && hasSecret(request, secret);
         if (shouldDropAfterServing(placement, isTaken ? 'cache' : 'viewer')) store.delete(entry);
       },
+    };
+    this.responder = new Responder({
+      settings,
+      token: this.token,
+      store,
+      fetcher,
+      sources,
+      counters,
+      hooks,
     });
   }
 
