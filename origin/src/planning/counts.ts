@@ -63,7 +63,13 @@ function csvCounts(text: string): number[] {
   const rows = csvRows(text);
   const first = rows.findIndex(({ cells }) => cells.some((cell) => NUMBER_LIKE.test(cell)));
   if (first < 0) return [];
-  const header = first - 1;
+  // Rows between a header and the first number are titles whose count is damaged, not more headers.
+  const named = rows
+    .slice(0, first)
+    .findLastIndex(
+      ({ cells }) => cells.length === rows[first]!.cells.length && cells.some(isCountName),
+    );
+  const header = named < 0 ? first - 1 : named;
   const body = rows.slice(header + 1).filter(({ cells }) => !TOTAL_LABEL.test(cells[0]!));
   if (body.length === 0) return [];
 
@@ -92,7 +98,10 @@ function csvCounts(text: string): number[] {
 }
 
 function csvRows(text: string): Row[] {
-  const clean = text.replace(/\r\n?/g, '\n').replace(/^sep=.$/im, '');
+  const clean = text
+    .normalize('NFKC')
+    .replace(/\r\n?/g, '\n')
+    .replace(/^sep=.$/im, '');
   const head = clean.split('\n', HEAD_LINES).filter((line) => line.trim());
   const isUsed = (delimiter: string): boolean =>
     head.filter((line) => line.replace(/"[^"]*"/g, '').includes(delimiter)).length * 2 >

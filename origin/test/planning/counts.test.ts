@@ -7,6 +7,7 @@ import { gammaShares } from '../../src/popularity/gamma-model.js';
 it.each([
   '1200\n30\n4\n',
   '1,200\n30\n4\n',
+  '１２００\n30\n4',
   '7,1200\n8,30\n9,4',
   'Views by title\r\n\r\nid;Views;year\r\n1;1.200;2001\r\n2;30;2002\r\n3;4;2003\r\nTotal;1.234;',
   'title,viewCount\n"2001, A Film","1,200"\nb,30\nc,4',
@@ -25,6 +26,7 @@ it.each([
   ['[1, 2', /not valid JSON/],
   ['a,1\nb,many\nc,3', /line 2: "many" is not a count/],
   ['title,count\na,1,200\nb,30\nc,4', /line 2 has too many columns/],
+  ['title,count\na,n/a\nb,3\nc,2\nd,1', /line 2: "n\/a" is not a count/],
   ['a,1,2\nb,3,4\nc,5,6', /several columns/],
 ])('refuses %j', (text, message) => {
   expect(() => parseCounts(text)).toThrow(message);
