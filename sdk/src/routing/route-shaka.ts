@@ -37,7 +37,7 @@ export function routeShaka(network: shaka.net.NetworkingEngine, itinerary: Itine
         if (!EDGE_FAULTS.includes(error.code)) throw error;
         detour.fail();
         const next = routing(type, request, context);
-        pending.abort = () => next.abort();
+        pending.abort = () => next.abort() as Promise<void>;
         return next.promise as Promise<shaka.extern.Response>;
       }),
     });
