@@ -4,6 +4,7 @@ import { InputError, UsageError } from '../errors.js';
 import { packageVersion } from '../package-files.js';
 import { addDemoCommand } from './demo.js';
 import { addEdgeCommand } from './edge.js';
+import { addPlanCommand } from './plan.js';
 import { addRetimeCommand } from './retime.js';
 import { addServeCommand } from './serve.js';
 
@@ -17,6 +18,7 @@ addDemoCommand(program);
 addServeCommand(program);
 addEdgeCommand(program);
 addRetimeCommand(program);
+addPlanCommand(program);
 
 function fail(message: string, exitCode: number): never {
   console.error(`paceline: ${message.replace(/\s*\n\s*/g, ' ')}`);
