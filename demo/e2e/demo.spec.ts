@@ -93,9 +93,9 @@ test('the demo paces its viewers, and every control works by keyboard', async ({
 
   await press(page, 'Pause');
   await expect.poll(each(page, 'paused')).toEqual([true, true, true, true]);
-  const [before] = await videos(page);
-  await press(page, 'Knock behind: viewer 1');
-  expect((await videos(page))[0]!.currentTime).toBeCloseTo(before!.currentTime - 1.5, 1);
+  const [, before] = await videos(page);
+  await press(page, 'Knock behind: viewer 2');
+  expect((await videos(page))[1]!.currentTime).toBeCloseTo(before!.currentTime - 1.5, 1);
 
   await press(page, 'Listen: viewer 1');
   await press(page, 'Listen: viewer 2');
@@ -137,6 +137,8 @@ test('the demo counts origin fetches, and a crowd raises a title’s class', asy
     sources.getByRole('img', { name: /^Segment at 6\d s, from edge/ }).first(),
   ).toBeVisible();
   await expect(sources.getByText('One fetch serves all')).toBeVisible();
+  const edge = await sources.locator('.rows .mark.edge').last().textContent();
+  await expect(sources).toContainText(`One MP4 file, through edge ${edge}`);
   const saved = async () => {
     const [fetched, played] = (await sources.locator('b').allTextContents()).map(Number);
     return fetched! > 0 && played! > fetched!;

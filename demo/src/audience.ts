@@ -3,8 +3,11 @@ import { CLIP_ID, PLAYER_KINDS } from './players.js';
 import { type Reading, packS } from './reading.js';
 import { Viewer } from './viewer.js';
 
-/** Where the first viewers start. Two of them close 3 s in half a minute, and meet at the third. */
-const OPENING_S = [3, 0, 1.5];
+/**
+ * Where the first viewers start. Two of them close 3 s in half a minute, and meet at the third.
+ * Shaka leads because it fetches about a second sooner than hls.js, which would mask the gap.
+ */
+const OPENING_S = [0, 3, 1.5];
 /** One viewer alone makes this up in half a minute. */
 const SETBACK_S = 1.5;
 /** As many as fit in one row above the chart. */

@@ -1,7 +1,7 @@
 import Hls from 'hls.js';
 import shaka from 'shaka-player';
 import { attachHls } from '../../sdk/src/hls.js';
-import { type Pace, attachMedia } from '../../sdk/src/index.js';
+import { type Pace, type PaceOptions, attachMedia } from '../../sdk/src/index.js';
 import { attachShaka } from '../../sdk/src/shaka.js';
 import type { OnSegment } from './edges/deliveries.js';
 import { sourceOf } from './edges/source.js';
@@ -33,7 +33,11 @@ export interface PlayerKind {
 const CLIP_PATH = `media/${CLIP_ID}.mp4`;
 const absolute = (path: string): string => new URL(path, document.baseURI).href;
 
-export function openHls(path: string, { video, startS, onSegment, onFault }: Opening): Player {
+export function openHls(
+  url: string,
+  { video, startS, onSegment, onFault }: Opening,
+  options?: PaceOptions,
+): Player {
   const hls = new Hls({ startPosition: startS });
   hls.on(Hls.Events.ERROR, (_event, { fatal }) => {
     if (fatal) onFault();
@@ -43,9 +47,9 @@ export function openHls(path: string, { video, startS, onSegment, onFault }: Ope
     const cacheStatus = (networkDetails as XMLHttpRequest).getResponseHeader('Cache-Status');
     onSegment(frag.start, frag.start + frag.duration, sourceOf(cacheStatus));
   });
-  hls.loadSource(absolute(path));
+  hls.loadSource(absolute(url));
   hls.attachMedia(video);
-  return { pace: attachHls(hls), destroy: () => hls.destroy() };
+  return { pace: attachHls(hls, options), destroy: () => hls.destroy() };
 }
 
 function openShaka({ video, startS, onSegment, onFault }: Opening): Player {
@@ -67,7 +71,7 @@ function openBare({ video, startS, edgeUrl }: Opening): Player {
   video.src = edgeUrl ? `${edgeUrl}/${CLIP_PATH}` : absolute(CLIP_PATH);
   video.currentTime = startS;
   return {
-    pace: attachMedia(video, { server: edgeUrl }),
+    pace: attachMedia(video, { server: edgeUrl, routing: false }),
     destroy() {
       video.removeAttribute('src');
       video.load();

@@ -2,7 +2,7 @@ import { create, find, instantiate, part, setAttribute, setIcon, setText } from 
 import { CROWD_SIZE, sendCrowd } from '../edges/crowd.js';
 import type { Network, Title } from '../edges/network.js';
 import type { Source } from '../edges/source.js';
-import { CLIP_ID, type Player, openHls } from '../players.js';
+import { CLIP_ID, type Opening, type Player, openHls } from '../players.js';
 import { showTag, sourceMark } from './swatches.js';
 import type { View } from './view.js';
 
@@ -50,7 +50,9 @@ function createCard({ id, urls: [path = ''] }: Title, network: Network): HTMLEle
     video.addEventListener('ended', stop);
     card.append(video);
     note.replaceChildren();
-    player = openHls(path, {
+    // A short is loaded before the SDK has probed the edges, so the page picks one for it.
+    const url = (network.edgeFor(id)?.url ?? '') + path;
+    const opening: Opening = {
       video,
       startS: 0,
       onSegment: (_startS, _endS, source) => note.append(sourceMark(source, network.edges)),
@@ -58,7 +60,8 @@ function createCard({ id, urls: [path = ''] }: Title, network: Network): HTMLEle
         stop();
         setText(note, 'It did not play.');
       },
-    });
+    };
+    player = openHls(url, opening, { routing: false });
     showWatching();
   };
   watch.addEventListener('click', () => (player ? stop() : play()));

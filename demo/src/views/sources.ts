@@ -10,6 +10,8 @@ import type { View } from './view.js';
 /** A whole merge and some of what follows. A narrow page shows the newest that fit. */
 const MAX_COLUMNS = 30;
 const COLUMN_PX = 26;
+/** Viewers who are apart share the odd segment by luck, so the verdict looks at a few. */
+const JUDGED_SEGMENTS = 3;
 
 /** Where each viewer's segments came from, one column a segment, and what they cost the origin. */
 export function sources(audience: Audience, network: Network): View {
@@ -44,14 +46,17 @@ function startsOf(deliveries: Delivery[]): number[] {
   return [...new Set(deliveries.map(keyOf))].sort((a, b) => a - b);
 }
 
-/** Whether the newest segment that all have loaded took at most one origin fetch. */
+/** Whether the newest segments that all have loaded each took at most one origin fetch. */
 function isShared(all: Delivery[][]): boolean | undefined {
   if (all.length < 2) return undefined;
-  const copies = startsOf(all.flat())
+  const newest = startsOf(all.flat())
     .map((startS) => all.flat().filter((delivery) => keyOf(delivery) === startS))
     .filter(({ length }) => length === all.length)
-    .at(-1);
-  return copies && copies.filter(({ source }) => source.kind === 'origin').length <= 1;
+    .slice(-JUDGED_SEGMENTS);
+  if (!newest.length) return undefined;
+  return newest.every(
+    (copies) => copies.filter(({ source }) => source.kind === 'origin').length <= 1,
+  );
 }
 
 function verdictOf(shared: boolean | undefined, viewers: number): string {
