@@ -6,12 +6,12 @@ import { packageMovie, writeInit, writePlaylist, writeSegment } from '../../mp4/
 import { openFileSource } from '../../mp4/read/file-source.js';
 import { indexMovie } from '../../mp4/read/index.js';
 
-const SHORTS = ['dawn', 'morning', 'noon', 'evening', 'dusk', 'night'];
+const SHORTS = 'dawn dusk evening morning night noon sunrise sunset twilight'.split(' ');
 const SEGMENTS_PER_SHORT = 5;
 /**
- * Four edges then have eight places for six shorts, so one can rise only if another falls. The clip
+ * Four edges then have eight places for nine shorts, so one can rise only if another falls. The clip
  * earns no color, being larger than an edge, and what room is left holds about one segment of it:
- * too little to bridge a gap, so its viewers share a fetch only once they are together.
+ * too little to bridge a gap, so its viewers share a fetch only when they are close.
  */
 const SHORTS_PER_EDGE = 2;
 
