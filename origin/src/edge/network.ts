@@ -10,10 +10,13 @@ export interface Network {
   capacityBytes?: number;
   /** The edges to publish to viewers. */
   edges?: EdgeInfo[];
+  /** The nearest origin, if the upstream that was given is one of the topology's origins. */
+  nearestUpstream?: string;
   router: Router;
 }
 
-export async function joinNetwork({ topology, name, color }: EdgeSettings): Promise<Network> {
+export async function joinNetwork(settings: EdgeSettings): Promise<Network> {
+  const { topology, name, color, upstream } = settings;
   if (!topology) return { color, router: () => undefined };
 
   const parsed =
@@ -25,8 +28,14 @@ export async function joinNetwork({ topology, name, color }: EdgeSettings): Prom
       `is ${color}, but the topology gives ${name} ${view.color}; leave it out`,
     );
   }
+  const isOrigin = parsed.origins.some(({ url }) => url && baseOf(url) === baseOf(upstream));
   return {
     ...view,
+    nearestUpstream: isOrigin ? view.originUrl : undefined,
     router: (tag, isUsable) => chooseRoute({ ...view, routes: view.routes.filter(isUsable) }, tag),
   };
+}
+
+function baseOf(url: string): string {
+  return new URL(url).href.replace(/\/+$/, '');
 }

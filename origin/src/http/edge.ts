@@ -45,6 +45,7 @@ export function createEdge(options: EdgeOptions): Edge {
   const ready = joinNetwork(settings).then((network) => {
     settings.cacheSizeBytes =
       options.cacheSizeBytes ?? network.capacityBytes ?? settings.cacheSizeBytes;
+    settings.upstream = network.nearestUpstream ?? settings.upstream;
     node = new EdgeNode(settings, network, dispatcher, counters);
   });
   // Whoever awaits `ready` is told why, and so is the log once a request has failed for it.
@@ -204,7 +205,8 @@ class EdgeNode {
   private fail(request: IncomingMessage, response: ServerResponse, error: unknown): void {
     if (response.destroyed) return;
     const isNotStored = error instanceof NotStoredError;
-    if (!isNotStored && now() >= this.quietUntilMs) {
+    const isClosing = (error as Error).name === 'ClientDestroyedError';
+    if (!isNotStored && !isClosing && now() >= this.quietUntilMs) {
       this.quietUntilMs = now() + PROBLEM_INTERVAL_MS;
       // The query may hold a signature.
       const message = `cannot serve ${pathOf(request.url ?? '')} from ${this.settings.upstream}: ${messageOf(error)}`;
