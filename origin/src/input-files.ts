@@ -1,5 +1,5 @@
 import { readFile, stat } from 'node:fs/promises';
-import { parse, YAMLParseError } from 'yaml';
+import { type Document, LineCounter, parseDocument, visit } from 'yaml';
 import { InputError, messageOf } from './errors.js';
 import { decodeText } from './text.js';
 import { formatSize } from './units.js';
@@ -12,6 +12,21 @@ const CAUSES: Record<string, string> = {
   EACCES: 'permission denied',
   EISDIR: 'this is a folder; name a file',
 };
+
+const SYNTAX_CAUSES: Record<string, string> = {
+  TAB_AS_INDENT: 'a tab indents this line; indent with spaces',
+  DUPLICATE_KEY: 'this key appears twice; keep one',
+  MULTIPLE_DOCS: 'a second document starts here; keep one to a file',
+};
+
+const CURLY_QUOTES = 'curly quotes, as a word processor types them; use straight ones (")';
+const CURLY_QUOTED = /^[“”„‘’‚«].*[“”‘’»](?:\s*:|$)|^[“”„][^“”]*$/s;
+const STARTS_AS_JSON = /^\s*(?:[{[]|\/[/*])/;
+/** Quoted text comes first, so that what it holds stays. In a bare URL, `//` starts no comment. */
+const JSON_TOKENS =
+  /("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|(?<![^\s,{}[\]"])(?:\/\/.*|\/\*[^]*?(?:\*\/|$))|[\t\u00a0]/g;
+/** Text pasted from a web page has no-break spaces where YAML needs plain ones. */
+const LAYOUT_SPACES = /^[ \u00a0-]+|[:,][ \u00a0]+/gm;
 
 /** Words a failed file operation for the user who named the file. */
 export function fileError(file: string, error: unknown): InputError {
@@ -32,14 +47,47 @@ export async function readText(file: string): Promise<string> {
   }
 }
 
-/** Reads JSON or YAML. One parser serves, since JSON is YAML. */
+export async function isSameFile(...files: [string, string]): Promise<boolean> {
+  const [a, b] = await Promise.all(files.map((file) => stat(file).catch(() => undefined)));
+  return a !== undefined && a.ino === b?.ino && a.dev === b.dev;
+}
+
+/** Reads YAML, or JSON with or without comments and trailing commas. One parser serves both. */
 export async function readDocument(file: string): Promise<unknown> {
-  const text = await readText(file);
+  const text = asYaml(await readText(file));
+  const lineCounter = new LineCounter();
+  const fault = (cause: string, offset?: number): InputError => {
+    const line = offset === undefined ? '' : `:${lineCounter.linePos(offset).line}`;
+    return new InputError('syntax', `${file}${line}: not valid JSON or YAML: ${cause}`);
+  };
+  const options = { lineCounter, logLevel: 'error', merge: true, prettyErrors: false } as const;
+  const document = parseDocument(text, options);
+  const curlyAt = findCurlyQuotes(document);
+  if (curlyAt !== undefined) throw fault(CURLY_QUOTES, curlyAt);
+  const [error] = document.errors;
+  if (error) throw fault(SYNTAX_CAUSES[error.code] ?? error.message, error.pos[0]);
   try {
-    return parse(text.replace(/\r\n?/g, '\n'), { logLevel: 'error' });
+    return document.toJS();
   } catch (error) {
-    const line = error instanceof YAMLParseError ? `:${error.linePos?.[0].line}` : '';
-    const cause = messageOf(error).replace(/ at line \d+.*/s, '');
-    throw new InputError('syntax', `${file}${line}: not valid JSON or YAML: ${cause}`);
+    throw fault(messageOf(error));
   }
+}
+
+/** Blanks out what people put in a file and YAML does not allow. Every line keeps its number. */
+function asYaml(saved: string): string {
+  const text = saved.replace(/\r\n?/g, '\n');
+  return STARTS_AS_JSON.test(text)
+    ? text.replace(JSON_TOKENS, (token, quoted?: string) => quoted ?? token.replace(/./g, ' '))
+    : text.replace(LAYOUT_SPACES, (layout) => layout.replaceAll('\u00a0', ' '));
+}
+
+/** YAML would take them for part of the text, and so misread a name without a word. */
+function findCurlyQuotes(document: Document): number | undefined {
+  let offset: number | undefined;
+  visit(document, {
+    Scalar(_, { type, source = '', range }) {
+      if (type === 'PLAIN' && CURLY_QUOTED.test(source)) offset ??= range?.[0];
+    },
+  });
+  return offset;
 }
