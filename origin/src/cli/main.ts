@@ -7,6 +7,7 @@ import { addEdgeCommand } from './edge.js';
 import { addPlanCommand } from './plan.js';
 import { addRetimeCommand } from './retime.js';
 import { addServeCommand } from './serve.js';
+import { addSimulateCommand } from './simulate.js';
 
 const program = new Command('paceline')
   .description('Brings viewers of one video together, so that one fetch serves them all.')
@@ -18,6 +19,7 @@ addDemoCommand(program);
 addServeCommand(program);
 addEdgeCommand(program);
 addRetimeCommand(program);
+addSimulateCommand(program);
 addPlanCommand(program);
 
 function fail(message: string, exitCode: number): never {

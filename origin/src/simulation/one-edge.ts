@@ -1,6 +1,7 @@
 import type { PacingMode } from '../pacing/options.js';
+import { Batches } from './batches.js';
 import { Catalog } from './catalog.js';
-import { createContender, fanOut, type SimulatedPolicy } from './contenders.js';
+import { createContender, type SimulatedPolicy } from './contenders.js';
 import { Playback } from './playback.js';
 import { measuredPeriod, type Scenario } from './scenario.js';
 import { titlesOf, viewingsOf } from './workload.js';
@@ -38,15 +39,17 @@ export function runOneEdge(run: Run, onProgress?: (share: number) => void): Resu
   const contenders = policies.map((policy) =>
     createContender(policy, { catalog, capacityBytes, fromMs: period.fromMs }),
   );
+  const batches = new Batches(contenders);
   const playback = new Playback(
     { catalog, pacer: { ...scenario.pacer, pacing }, capacityBytes, bufferMs, period },
-    fanOut(contenders),
+    batches,
   );
   for (const viewing of viewingsOf(scenario, seed)) {
     playback.add(viewing);
     onProgress?.(viewing.arrivalMs / period.untilMs);
   }
   const { playedMs, nudgedMs } = playback.finish();
+  batches.flush();
 
   return contenders.map((contender, index) => {
     const { requests, misses, requestedBytes, originBytes } = contender.finish();

@@ -24,6 +24,8 @@ export interface Stage {
 
 /** A player fills its buffer this many times as fast as it plays. */
 const FILL_SPEED = 40;
+/** The SDK starts no nudge for less. */
+const DEAD_BAND_MS = 15;
 
 type Step = 'start' | 'fetch' | 'report' | 'stop';
 
@@ -140,6 +142,9 @@ export class Player {
     const title = this.stage.catalog.paced[viewing.title]!;
     const rendition = this.title.renditions[viewing.rendition]!.id;
     const hint = this.pacer.report(title, report, nowMs, rendition);
-    if (hint) this.shiftMs = hint.mode === 'slow' ? -hint.shiftMs : hint.shiftMs;
+    if (!hint) return;
+    const shiftMs = hint.mode === 'slow' ? -hint.shiftMs : hint.shiftMs;
+    const underWay = shiftMs * this.shiftMs > 0;
+    this.shiftMs = underWay || hint.shiftMs > DEAD_BAND_MS ? shiftMs : 0;
   }
 }
