@@ -1,7 +1,8 @@
+import { isUtf8 } from 'node:buffer';
 import { readFile, stat } from 'node:fs/promises';
 import { type Document, LineCounter, parseDocument, visit } from 'yaml';
 import { InputError, messageOf } from './errors.js';
-import { decodeText } from './text.js';
+import { decodeText, wideEncoding } from './text.js';
 import { formatSize } from './units.js';
 
 /** Far above any description written by hand, and small enough to parse in memory. */
@@ -21,6 +22,10 @@ const SYNTAX_CAUSES: Record<string, string> = {
 
 const CURLY_QUOTES = 'curly quotes, as a word processor types them; use straight ones (")';
 const CURLY_QUOTED = /^[“”„‘’‚«].*[“”‘’»](?:\s*:|$)|^[“”„][^“”]*$/s;
+/** The lines around a block copied from Markdown. */
+const CODE_FENCES = /^(\s*)```\w*[ \t]*(\r?\n[^]*\n)```\s*$/;
+/** Western text has its accents among plain letters. A longer run, or a UTF-8 letter, is not it. */
+const NOT_WINDOWS_1252 = /[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]/;
 const STARTS_AS_JSON = /^\s*(?:[{[]|\/[/*])/;
 /** Quoted text comes first, so that what it holds stays. In a bare URL, `//` starts no comment. */
 const JSON_TOKENS =
@@ -37,11 +42,19 @@ export function fileError(file: string, error: unknown): InputError {
 
 /** Reads a text file that the user named, however their editor encoded it. */
 export async function readText(file: string): Promise<string> {
+  return toText(await readBytes(file));
+}
+
+function toText(bytes: Buffer): string {
+  return decodeText(bytes).replace(CODE_FENCES, '$1$2');
+}
+
+async function readBytes(file: string): Promise<Buffer> {
   try {
     if ((await stat(file)).size > MAX_INPUT_BYTES) {
       throw new InputError('file', `${file}: larger than the ${formatSize(MAX_INPUT_BYTES)} limit`);
     }
-    return decodeText(await readFile(file));
+    return await readFile(file);
   } catch (error) {
     throw fileError(file, error);
   }
@@ -54,7 +67,9 @@ export async function isSameFile(...files: [string, string]): Promise<boolean> {
 
 /** Reads YAML, or JSON with or without comments and trailing commas. One parser serves both. */
 export async function readDocument(file: string): Promise<unknown> {
-  const text = asYaml(await readText(file));
+  const bytes = await readBytes(file);
+  checkEncoding(file, bytes);
+  const text = asYaml(toText(bytes));
   const lineCounter = new LineCounter();
   const fault = (cause: string, offset?: number): InputError => {
     const line = offset === undefined ? '' : `:${lineCounter.linePos(offset).line}`;
@@ -71,6 +86,15 @@ export async function readDocument(file: string): Promise<unknown> {
   } catch (error) {
     throw fault(messageOf(error));
   }
+}
+
+/** Nothing in a file names its code page, and a wrong guess would garble names without a word. */
+function checkEncoding(file: string, bytes: Buffer): void {
+  if (wideEncoding(bytes) || isUtf8(bytes)) return;
+  const lines = bytes.toString('latin1').replace(/^ï»¿/, '').split('\n');
+  if (!lines.some((line) => NOT_WINDOWS_1252.test(line))) return;
+  const line = lines.findIndex((text) => !isUtf8(Buffer.from(text, 'latin1'))) + 1;
+  throw new InputError('syntax', `${file}:${line}: unknown text encoding; save the file as UTF-8`);
 }
 
 /** Blanks out what people put in a file and YAML does not allow. Every line keeps its number. */
