@@ -15,7 +15,7 @@ export function zipfShares(titles: number, exponent: number): Float64Array {
  */
 export function cheHitRatio(shares: Float64Array, capacity: number): number {
   if (capacity >= shares.length) return 1;
-  for (let time = 0; ; ) {
+  for (let time = 0; ;) {
     let held = 0;
     let hitRatio = 0;
     let slope = 0;

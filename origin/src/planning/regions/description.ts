@@ -88,7 +88,7 @@ export function parseMarket(file: string, data: unknown, overrides: MarketOverri
     whole: true,
   });
   return {
-    note: fields.note === undefined ? undefined : textOf(fields.note, at('note')),
+    note: fields.note ? textOf(fields.note, at('note')) : undefined,
     regions,
     origin: indexOf(regions, ...chosen('origin')),
     rttMs: parseRoundTrips(file, entries, regions),

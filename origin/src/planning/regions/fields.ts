@@ -49,7 +49,7 @@ export function listOf(value: unknown, where: string, most: number): unknown[] {
 
 export function textOf(value: unknown, where: string): string {
   const isText = typeof value === 'string' || typeof value === 'number';
-  const text = isText ? printable(String(value)).trim() : '';
+  const text = isText ? printable(String(value)).replace(/\s+/g, ' ').trim() : '';
   if (text) return text;
   throw unusable(value, where, 'it as text');
 }

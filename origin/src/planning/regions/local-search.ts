@@ -34,7 +34,7 @@ function climb(model: ProfitModel, start: number[]): { caches: number[]; profitU
   ];
   const moves = (from: number): number[][] => closed().map((to) => [...without(from), to]);
 
-  for (let improved = true; improved; ) {
+  for (let improved = true; improved;) {
     while (takeBestOf(toggles()));
     improved = false;
     for (const cache of best.caches) improved = takeBestOf(moves(cache)) || improved;

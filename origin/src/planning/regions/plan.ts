@@ -3,7 +3,7 @@ import { localSearch } from './local-search.js';
 import type { Market } from './market.js';
 import { hitRatioOf, type Outcome, ProfitModel } from './model.js';
 
-/** The exact search can at worst visit every set, and a million of them take under a second. */
+/** The exact search can at worst visit every set, and each region beyond this doubles a million. */
 export const MAX_EXACT_REGIONS = 20;
 
 const SWEEP_ALPHAS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10];

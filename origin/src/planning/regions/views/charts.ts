@@ -72,7 +72,9 @@ export function sweepChart(
     });
     const marks = row
       .filter((point) => isCurrent(plan, point))
-      .map((point) => markup`<circle cx="${x(point.alpha)}" cy="${y(point.best[measure])}" r="5"/>`);
+      .map(
+        (point) => markup`<circle cx="${x(point.alpha)}" cy="${y(point.best[measure])}" r="5"/>`,
+      );
     const [first, last] = [row[0]!, row.at(-1)!].map(
       (point) => `${format(point.best[measure])} at α = ${point.alpha}`,
     );

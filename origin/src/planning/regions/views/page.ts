@@ -24,7 +24,7 @@ export function planPage(name: string, plan: RegionPlan, sweep: readonly SweepPo
       { value: formatGain(plan, 'nowhere'), label: 'over caching nowhere' },
       {
         value: formatMs(best.meanDelayMs),
-        label: `mean delay; ${formatMs(nowhere.meanDelayMs)} uncached`,
+        label: `mean delay, from ${formatMs(nowhere.meanDelayMs)}`,
       },
     ],
     notes: notesOf(plan),
