@@ -19,6 +19,11 @@ export const SERVE_SETTINGS: Settings<ServeOptions> = {
     help: 'rule for taking a class from a fading title',
   },
   pacing: { flag: 'pacing', kind: choice(PACING_MODES), help: 'how viewers are brought together' },
+  nudgePrice: {
+    flag: 'nudge-price',
+    kind: count,
+    help: 'lower saves more bytes, higher nudges viewers less',
+  },
   maxShiftMs: {
     flag: 'max-shift',
     kind: duration,

@@ -1,11 +1,19 @@
+import { NUDGE } from '../../../sdk/src/protocol/index.js';
 import { clamp } from '../math.js';
 import type { Advice, Delegate } from './strategy.js';
 import type { Viewer } from './viewer.js';
+
+/** Members hear of a move at different times, and travel this far apart. */
+const GATHERED_MS = 500;
 
 /** Viewers who are at one phase, or on their way to it. */
 export class Group implements Delegate {
   readonly members = new Set<Viewer>();
   targetMs: number;
+  /** Where all are bound, to meet a group that is still gathering. It holds until the next plan. */
+  headingMs: number | undefined;
+  /** How long until every member is at the target, as of the last `review`. */
+  readyMs = 0;
   /** The targets that every member could reach, as of the last `review`. */
   lowestMs = -Infinity;
   highestMs = Infinity;
@@ -39,6 +47,8 @@ export class Group implements Delegate {
     if (this.lowestMs > this.highestMs) this.lowestMs = this.highestMs = this.targetMs;
     this.targetMs = clamp(this.targetMs, this.lowestMs, this.highestMs);
     this.reachedMs = clamp(this.targetMs, lastMs, firstMs);
+    const furthestMs = Math.max(this.targetMs - lastMs, firstMs - this.targetMs);
+    this.readyMs = furthestMs < GATHERED_MS ? 0 : furthestMs / NUDGE;
   }
 
   place(nowMs: number): { phaseMs: number; follows: boolean } | undefined {
@@ -49,12 +59,7 @@ export class Group implements Delegate {
 
   advise(advice: Advice | undefined, nowMs: number): void {
     this.advisedUntilMs = advice?.untilMs ?? -Infinity;
-    this.targetMs = advice?.targetMs ?? this.targetMs;
+    if (advice) [this.targetMs, this.headingMs] = [advice.targetMs, undefined];
     if (this.members.size > 0) this.review(nowMs);
-  }
-
-  /** The renditions in use here. A member whose own is unknown adds `undefined`. */
-  renditions(): Set<string | undefined> {
-    return new Set(Array.from(this.members, (member) => member.rendition));
   }
 }

@@ -1,6 +1,10 @@
 import { Group } from './group.js';
-import { type Meeting, proposeMeeting } from './meeting.js';
+import { planMoves } from './merge-tree.js';
+import type { PacingOptions } from './options.js';
+import type { Outlook } from './outlook.js';
+import { Arrivals, stopsOf } from './stops.js';
 import type { PacedTitle, Strategy } from './strategy.js';
+import { meetingPlace } from './sync-window.js';
 import type { Viewer } from './viewer.js';
 
 /** A nudge ends this near its target. */
@@ -11,25 +15,35 @@ const DEAD_BAND_MS = 15;
 const NOISE_MS = 60;
 /** Up to this many viewers, planning is cheap enough to answer a newcomer's first report. */
 const SMALL_AUDIENCE = 32;
+/** Merge trees span minutes, so they are planned anew only every so many report intervals. */
+const REPORTS_PER_PLAN = 4;
+/** A viewer who joins this near the start is an arrival, not one who has sought or resumed. */
+const ARRIVAL_MS = 10_000;
 
 /**
  * Joins neighboring groups where that pays (adaptive piggybacking, after Golubchik, Lui and Muntz).
  *
  * Two groups become one at the moment of the decision, with the meeting point as their target.
- * So a decision is never reopened, and a hint is always "the target minus where you are".
+ * So a merge is never reopened, and a hint is always "the target minus where you are".
  */
 export class MergeStrategy implements Strategy {
   private readonly groups = new Set<Group>();
   private readonly groupOf = new Map<Viewer, Group>();
   /** Viewers whose last report was slightly off, and to which side. */
   private readonly doubts = new Map<Viewer, number>();
+  private readonly arrivals = new Arrivals();
+  private treesDueMs = -Infinity;
 
-  constructor(private readonly syncWindowMs: number) {}
+  constructor(
+    private readonly options: Required<PacingOptions>,
+    private readonly outlook: Outlook,
+  ) {}
 
   join(viewer: Viewer, title: PacedTitle, nowMs: number): void {
     const group = new Group(viewer);
     this.groups.add(group);
     this.groupOf.set(viewer, group);
+    if (nowMs + viewer.phaseMs < ARRIVAL_MS) this.arrivals.note(nowMs);
     if (this.groupOf.size <= SMALL_AUDIENCE) this.plan(title, nowMs);
   }
 
@@ -40,6 +54,7 @@ export class MergeStrategy implements Strategy {
     this.doubts.delete(viewer);
     group.members.delete(viewer);
     if (group.members.size === 0) this.groups.delete(group);
+    if (this.groups.size === 1) for (const lone of this.groups) lone.headingMs = undefined;
   }
 
   shiftFor(viewer: Viewer, title: PacedTitle, nowMs: number): number {
@@ -47,7 +62,7 @@ export class MergeStrategy implements Strategy {
     if (!group || title.live) return 0;
     if (group.members.size === 1 && nowMs >= group.advisedUntilMs) group.targetMs = viewer.phaseMs;
 
-    const errorMs = group.targetMs - viewer.phaseMs;
+    const errorMs = (group.headingMs ?? group.targetMs) - viewer.phaseMs;
     if (Math.abs(errorMs) > viewer.reachMs + NOISE_MS) {
       this.leave(viewer);
       this.join(viewer, title, nowMs);
@@ -66,34 +81,66 @@ export class MergeStrategy implements Strategy {
 
   plan(title: PacedTitle, nowMs: number): void {
     if (title.live) return;
-    const terms = { nowMs, durationMs: title.durationMs, syncWindowMs: this.syncWindowMs };
+    const endPhaseMs = (title.durationMs ?? Infinity) - nowMs;
     for (const group of this.groups) group.review(nowMs);
+    this.joinNear(endPhaseMs, nowMs);
+    if (nowMs < this.treesDueMs || title.durationMs === undefined) return;
 
-    const line = [...this.groups].sort((a, b) => a.targetMs - b.targetMs);
-    const meetings = line.flatMap((behind, index) => {
-      const ahead = line[index + 1];
-      return (ahead && proposeMeeting(behind, ahead, terms)) ?? [];
+    this.treesDueMs = nowMs + REPORTS_PER_PLAN * this.options.reportIntervalMs;
+    for (const group of this.groups) group.headingMs = undefined;
+    // A lone group is not sent after viewers who may never come.
+    if (this.groups.size < 2) return;
+    const line = this.line();
+    const expected = this.arrivals
+      .expected(nowMs)
+      .filter(({ phaseMs }) => phaseMs < line[0]!.targetMs);
+    const moves = planMoves([...expected, ...stopsOf(line, nowMs)], {
+      endPhaseMs,
+      nudgePrice: this.options.nudgePrice,
+      bridgedMs: Math.min(this.outlook.bridgedMs, title.durationMs),
+      leavingPerMs: this.outlook.leavingPerMs,
     });
-
-    // Cheapest first. A group that has just merged waits for the next plan, with its new size.
-    const taken = new Set<Group>();
-    for (const meeting of meetings.sort((a, b) => a.costMs - b.costMs)) {
-      if (taken.has(meeting.behind) || taken.has(meeting.ahead)) continue;
-      taken.add(meeting.behind).add(meeting.ahead);
-      this.merge(meeting);
+    for (const { indexes, targetMs } of moves) {
+      const [one, other] = indexes.flatMap((index) => line[index - expected.length] ?? []);
+      if (one && other) this.merge(one, other, targetMs, nowMs);
+      else if (one) one.headingMs = targetMs;
     }
   }
 
-  private merge({ behind, ahead, targetMs }: Meeting): void {
-    const [kept, dissolved] =
-      behind.members.size > ahead.members.size ? [behind, ahead] : [ahead, behind];
+  private line(): Group[] {
+    return [...this.groups].sort((a, b) => a.targetMs - b.targetMs);
+  }
+
+  /** Nearest first. A group that has just merged waits for the next plan, with its new size. */
+  private joinNear(endPhaseMs: number, nowMs: number): void {
+    const line = this.line();
+    const pairs: { behind: Group; ahead: Group; gapMs: number }[] = [];
+    for (let index = 1; index < line.length; index++) {
+      const [behind, ahead] = [line[index - 1]!, line[index]!];
+      const gapMs = ahead.targetMs - behind.targetMs;
+      if (gapMs <= this.options.syncWindowMs) pairs.push({ behind, ahead, gapMs });
+    }
+    const taken = new Set<Group>();
+    for (const { behind, ahead } of pairs.sort((a, b) => a.gapMs - b.gapMs)) {
+      const targetMs =
+        taken.has(behind) || taken.has(ahead) ? undefined : meetingPlace(behind, ahead, endPhaseMs);
+      if (targetMs === undefined) continue;
+      taken.add(behind).add(ahead);
+      this.merge(behind, ahead, targetMs, nowMs);
+    }
+  }
+
+  private merge(one: Group, other: Group, targetMs: number, nowMs: number): void {
+    const [kept, dissolved] = one.members.size > other.members.size ? [one, other] : [other, one];
     for (const member of dissolved.members) {
       kept.members.add(member);
       this.groupOf.set(member, kept);
     }
-    kept.targetMs = targetMs;
     dissolved.members.clear();
     this.groups.delete(dissolved);
+    kept.targetMs = targetMs;
+    kept.headingMs = undefined;
+    kept.review(nowMs);
   }
 
   /** Hysteresis: every rate write can be heard, so a nudge starts reluctantly and ends exactly. */

@@ -6,6 +6,11 @@ export type PacingMode = (typeof PACING_MODES)[number];
 /** How a node, origin or edge, paces its viewers. */
 export interface PacingOptions {
   pacing?: PacingMode;
+  /**
+   * The seconds of fetching that a second of one viewer off normal speed has to save. Lower saves
+   * more bytes, higher nudges less.
+   */
+  nudgePrice?: number;
   /** The furthest one viewer is moved in a viewing, all nudges added up. */
   maxShiftMs?: number;
   /** Groups this near are brought together whatever it saves. */
@@ -21,6 +26,8 @@ export const FORWARD_BUFFER_MS = 30_000;
 
 export const PACING_DEFAULTS: Required<PacingOptions> = {
   pacing: 'merge',
+  // Near the knee: below it, much more nudging saves few more bytes.
+  nudgePrice: 0.2,
   // Forty minutes off normal speed.
   maxShiftMs: 120_000,
   syncWindowMs: 10_000,
@@ -31,6 +38,7 @@ export const PACING_DEFAULTS: Required<PacingOptions> = {
 
 export const PACING_SHAPE = {
   pacing: oneOf(PACING_MODES),
+  nudgePrice: atLeast(0),
   maxShiftMs: atLeast(0),
   syncWindowMs: atLeast(0),
   reportIntervalMs: atLeast(100, ' ms'),

@@ -3,14 +3,15 @@ import { clamp } from '../math.js';
 import { MergeStrategy } from './merge.js';
 import { MidpointStrategy } from './midpoint.js';
 import type { PacingOptions } from './options.js';
-import { type Delegate, DELEGATE_PREFIX, type PacedTitle, type Strategy } from './strategy.js';
+import { Outlook } from './outlook.js';
+import type { Delegate, PacedTitle, Strategy } from './strategy.js';
 import { UnmodifiedViewers } from './unmodified.js';
 import { Viewer } from './viewer.js';
 
 export type { PacingMode } from './options.js';
 
 export interface PacerOptions extends Required<PacingOptions> {
-  /** The cache that `midpoint` shares out among titles. */
+  /** The cache that the viewers fetch through. */
   capacityBytes: number;
 }
 
@@ -18,6 +19,10 @@ export interface PacerOptions extends Required<PacingOptions> {
 const MISSED_REPORTS = 4;
 /** A silent viewer is remembered this long, so that a pause does not renew their allowance. */
 const FORGET_AFTER_MS = 5 * 60_000;
+/** How full the cache is changes slowly. */
+const REPORTS_PER_SURVEY = 4;
+/** A viewer who goes this near the end has finished, not left. */
+const CREDITS_MS = 30_000;
 
 interface Audience {
   title: PacedTitle;
@@ -33,8 +38,12 @@ export class Pacer {
   private readonly unmodified = new Map<string, UnmodifiedViewers>();
   private viewerCount = 0;
   private playingCount = 0;
+  private readonly outlook: Outlook;
+  private surveyDueMs = -Infinity;
 
-  constructor(private readonly options: PacerOptions) {}
+  constructor(private readonly options: PacerOptions) {
+    this.outlook = new Outlook(options.capacityBytes);
+  }
 
   /**
    * Answers a report, unless a newer one has overtaken it. `rendition` is the one that the request
@@ -53,9 +62,10 @@ export class Pacer {
       audience.viewers.set(sid, viewer);
       this.viewerCount++;
     }
-    // An edge's group has a cache of its own, so no fetch here is saved by joining it to another.
-    viewer.rendition = sid.startsWith(DELEGATE_PREFIX) ? sid : (rendition ?? viewer.rendition);
-    if (!viewer.observe(report, nowMs)) this.withdraw(audience, viewer);
+    viewer.rendition = rendition ?? viewer.rendition;
+    if (!viewer.observe(report, nowMs)) {
+      this.withdraw(audience, viewer, report.state === 'q' ? 'quit' : 'break');
+    }
     if (report.state === 'q') this.forget(audience, viewer);
     if (!viewer.steady) return hint(report, 0);
 
@@ -98,10 +108,14 @@ export class Pacer {
   /** Lets go of silent viewers and plans anew. Call it about once per report interval. */
   advance(nowMs: number): void {
     const goneAfterMs = MISSED_REPORTS * this.options.reportIntervalMs;
+    if (nowMs >= this.surveyDueMs && this.options.pacing === 'merge') {
+      this.surveyDueMs = nowMs + REPORTS_PER_SURVEY * this.options.reportIntervalMs;
+      this.outlook.survey(this.audiences.values(), nowMs);
+    }
     for (const audience of this.audiences.values()) {
       for (const viewer of audience.viewers.values()) {
         const silentMs = nowMs - viewer.seenMs;
-        if (silentMs > goneAfterMs) this.withdraw(audience, viewer);
+        if (silentMs > goneAfterMs) this.withdraw(audience, viewer, 'quit');
         if (silentMs > goneAfterMs + FORGET_AFTER_MS) this.forget(audience, viewer);
       }
       audience.strategy?.plan(audience.title, nowMs);
@@ -124,7 +138,7 @@ export class Pacer {
   private newStrategy(): Strategy | undefined {
     switch (this.options.pacing) {
       case 'merge':
-        return new MergeStrategy(this.options.syncWindowMs);
+        return new MergeStrategy(this.options, this.outlook);
       case 'midpoint':
         return new MidpointStrategy((title) => this.quotaMs(title));
       case 'off':
@@ -138,8 +152,10 @@ export class Pacer {
     return (durationMs ?? 0) * Math.min(1, (share * this.options.capacityBytes) / sizeBytes);
   }
 
-  private withdraw(audience: Audience, viewer: Viewer): void {
+  private withdraw(audience: Audience, viewer: Viewer, how: 'quit' | 'break'): void {
     if (!audience.playing.delete(viewer)) return;
+    const leftMs = (audience.title.durationMs ?? Infinity) - viewer.seenMs - viewer.phaseMs;
+    if (leftMs > CREDITS_MS) this.outlook.noteLeaving(how);
     this.playingCount--;
     audience.strategy?.leave(viewer);
   }

@@ -87,6 +87,49 @@ describe('merging', () => {
   });
 });
 
+describe('beyond the sync window', () => {
+  it.each([
+    ['the cache already bridges the gap', { capacityBytes: 1e9 }],
+    ['nudging is dear', { nudgePrice: 20 }],
+  ])('viewers are left alone where %s', (_, options) => {
+    const { theater, viewers } = seated([0, 30_000], options);
+    theater.run(30_000);
+    expect(totalMovedMs(viewers)).toBe(0);
+  });
+
+  it('viewers are left alone where they seldom stay long enough to meet', () => {
+    const theater = new Theater();
+    for (let quitter = 0; quitter < 100; quitter++) {
+      const viewer = theater.arrive(0);
+      theater.report(viewer, { state: 'q' });
+      theater.viewers.delete(viewer);
+    }
+    const viewers = [theater.arrive(1_000_000), theater.arrive(1_030_000)];
+    theater.run(30_000);
+    expect(totalMovedMs(viewers)).toBe(0);
+  });
+
+  it('a few come to a crowd', () => {
+    const { theater, viewers } = seated([...Array(20).fill(130_000), 100_000], { stepMs: 1000 });
+    theater.run(620_000);
+    expect(spreadMs(viewers)).toBeLessThan(2);
+    expect(totalMovedMs(viewers)).toBeCloseTo(30_000, 0);
+  });
+
+  it('a steady stream of arrivals is not forever changing speed', () => {
+    const theater = new Theater({ stepMs: 1000 });
+    const viewers = Array.from({ length: 60 }, (_, index) => {
+      theater.run(1000 * (5 + ((index * 37) % 50)));
+      return theater.arrive(0);
+    });
+    theater.run(3_000_000);
+    expect(
+      new Set(viewers.map(({ positionMs }) => Math.round(positionMs / 100))).size,
+    ).toBeLessThan(15);
+    expect(Math.max(...viewers.map(({ rateWrites }) => rateWrites))).toBeLessThanOrEqual(20);
+  });
+});
+
 describe('when the other viewer', () => {
   it.each([
     ['pauses', (theater, other) => theater.report(other, { state: 'a' })],

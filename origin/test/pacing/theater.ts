@@ -20,9 +20,10 @@ export class Theater {
     this.stepMs = stepMs;
     this.options = {
       pacing: 'merge',
+      nudgePrice: 0.2,
       maxShiftMs: 120_000,
       syncWindowMs: 10_000,
-      capacityBytes: 1e8,
+      capacityBytes: 1e6,
       reportIntervalMs: 2000,
       maxViewers: 1000,
       ...options,
