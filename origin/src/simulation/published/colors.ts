@@ -30,10 +30,11 @@ function onEach<Row extends { network: string }>(rows: Row[], value: (row: Row) 
   return rows.map((row) => `${row.network} ${formatPercent(value(row))}`).join(', ');
 }
 
+/** Processor time, which other work on the machine does not stretch. */
 function timed(work: () => unknown): string {
-  const startMs = performance.now();
+  const before = process.cpuUsage();
   work();
-  return `${formatNumber(Math.ceil(performance.now() - startMs))} ms`;
+  return `${formatNumber(Math.ceil(process.cpuUsage(before).user / 1000))} ms`;
 }
 
 export const colorPlacement: Experiment = {
@@ -75,7 +76,7 @@ export const colorPlacement: Experiment = {
         onEach(rows, (row) => row.colors / row.lfu),
       ),
       figure(
-        'Saving short of near-optimal, as a share of uncached traffic',
+        'Traffic over near-optimal, as a share of uncached',
         'ring 0.9%, mesh 1.5%, 55 nodes 2.3%',
         onEach(rows, (row) => (row.colors - row.nearOptimal) / row.noCache),
       ),

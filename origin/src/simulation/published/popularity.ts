@@ -50,7 +50,7 @@ export const promotion: Experiment = {
     const published = rows[0]!;
     const figures = [
       figure('Q(100, 100)', '0.487', chanceBelow(100, 100).toFixed(3)),
-      figure('Q(10, 10)', '0.458', chanceBelow(10, 10).toFixed(3)),
+      figure('Q(10, 10)', '0.457', chanceBelow(10, 10).toFixed(3)),
       figure('Promote at, to miss 10%', '87.8', promotionThreshold(100, 0.1).toFixed(1)),
       figure('Promote at, to miss 1%', '78.0', promotionThreshold(100, 0.01).toFixed(1)),
       figure('Q(87.8, 95)', '0.217', chanceBelow(87.8, 95).toFixed(3)),

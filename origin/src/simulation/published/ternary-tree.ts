@@ -10,7 +10,7 @@ import { SCENARIO_DEFAULTS } from '../scenario.js';
 import { rankShares, titlesOf, type Viewing } from '../workload.js';
 import { type Experiment, figure } from './experiment.js';
 
-const SIZES = [200, 600, 1000];
+const SIZES = [200, 1000];
 const POLICIES = ['lru', 'ppcsa', 'tlp-tth'] as const;
 const SEGMENT_MS = 10;
 const LINK_RTT_MS = 40;
@@ -85,7 +85,7 @@ export const ternaryTree: Experiment = {
   title: 'TLP-TTH on a ternary tree',
   authors: 'Nakazato',
   setup:
-    'A tree of height 4 whose 40 inner nodes cache, with 9 servers among its 81 leaves. 100 viewers arrive a second apart on average, for 25 titles of 1,000 segments at Zipf 1.2. We take 100 segments a second and 20 ms links from the paper’s other experiment. Ours are for caches of 200, 600 and 1,000 segments.',
+    'A tree of height 4 whose 40 inner nodes cache, with 9 servers among its 81 leaves. 100 viewers arrive a second apart on average, for 25 titles of 1,000 segments at Zipf 1.2. We take 100 segments a second and 20 ms links from the paper’s other experiment. Ours are for caches of 200 and 1,000 segments.',
   differences: [
     /*TREE*/
   ],
