@@ -11,7 +11,7 @@ export const EDGE_COMMAND_DEFAULTS: Partial<EdgeCommandOptions> = {
   ...EDGE_DEFAULTS,
 };
 
-const { pacing, maxShiftMs, syncWindowMs, reportIntervalMs, maxViewers, behindCdn } =
+const { pacing, nudgePrice, maxShiftMs, syncWindowMs, reportIntervalMs, maxViewers, behindCdn } =
   SERVE_SETTINGS;
 
 export const EDGE_SETTINGS: Settings<EdgeCommandOptions> = {
@@ -41,7 +41,7 @@ export const EDGE_SETTINGS: Settings<EdgeCommandOptions> = {
     kind: text('text'),
     help: 'shared by all nodes; best set as PACELINE_SECRET',
   },
-  ...{ pacing, maxShiftMs, syncWindowMs, reportIntervalMs, maxViewers, behindCdn },
+  ...{ pacing, nudgePrice, maxShiftMs, syncWindowMs, reportIntervalMs, maxViewers, behindCdn },
   maxWholeBytes: { flag: 'max-whole', kind: size, help: 'larger files are kept in slices' },
   sliceBytes: { flag: 'slice', kind: size, help: 'size of a slice' },
   upstreamTimeoutMs: {

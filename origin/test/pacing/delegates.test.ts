@@ -35,7 +35,7 @@ describe('advice from upstream', () => {
   });
 
   it('replaces the midpoint rule', () => {
-    const theater = new Theater({ pacing: 'midpoint' });
+    const theater = new Theater({ pacing: 'midpoint', capacityBytes: 1e8 });
     const viewer = theater.arrive(0);
     expect(viewer.rate).toBe(0.95);
     adviseAll(theater, 500, 60_000);

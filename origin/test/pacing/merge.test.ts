@@ -79,6 +79,7 @@ describe('merging', () => {
 
   it('keeps a viewer in its group through a rendition switch', () => {
     const { theater, viewers } = seated([30_000, 0]);
+    theater.run(12_000);
     theater.report(viewers[0], { rendition: '720p' });
     theater.report(viewers[1], { rendition: '360p' });
     theater.run(310_000);
