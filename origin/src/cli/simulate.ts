@@ -1,41 +1,38 @@
 import { existsSync } from 'node:fs';
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import { UsageError } from '../errors.js';
 import { isSameFile } from '../input-files.js';
-import { PACING_MODES, type PacingMode } from '../pacing/options.js';
 import { type Page, writePage } from '../report/index.js';
 import {
   builtInScenario,
-  DEFAULT_PACINGS,
-  DEFAULT_POLICIES,
   type Scenario,
   SCENARIO_NAMES,
+  seedsOf,
   SIMULATED_POLICIES,
-  type SimulatedPolicy,
 } from '../simulation/index.js';
+import { usualRouting } from '../simulation/network/design.js';
+import { type Network, NETWORK_POLICIES, simulateNetwork } from '../simulation/network/index.js';
+import {
+  PUBLISHED_NAMES,
+  publishedMarkdown,
+  publishedPage,
+  publishedText,
+  runPublished,
+} from '../simulation/published/index.js';
 import {
   changeScenario,
   checkScale,
   readScenario,
-  SCENARIO_READERS,
-  type ScenarioChanges,
+  type ScenarioSource,
 } from '../simulation/scenario-file.js';
-import { choice, list, whole, within } from '../simulation/values.js';
+import { SCENARIO_DEFAULTS } from '../simulation/scenario.js';
+import { networkPage, networkText } from '../simulation/views/network.js';
 import { simulationPage } from '../simulation/views/page.js';
 import { simulationText } from '../simulation/views/text.js';
+import { reportOnLog } from './log-report.js';
+import { choosePolicies, type Flags, simulateOptions, type Subject } from './simulate-flags.js';
 import { withProgress } from './simulate-progress.js';
 import { addWorkerCommand, simulateOnAllCores } from './simulate-workers.js';
-
-const MAX_SEEDS = 100;
-
-interface Flags extends ScenarioChanges {
-  seed?: number;
-  seeds?: number;
-  policy?: SimulatedPolicy[];
-  pacing?: PacingMode[];
-  json?: boolean;
-  html?: string;
-}
 
 /** One outcome in its three forms. */
 interface Output {
@@ -44,99 +41,120 @@ interface Output {
   page: Page;
 }
 
-/** The keys of a scenario that a flag of the same name overrides. */
-const SCENARIO_FLAGS = {
-  '--cache-size <size>': 'what the edge holds, such as 2GB',
-  '--viewers <n>': 'how many watch at once, on average',
-  '--buffer <time>': 'how far ahead players fetch, such as 30s',
-  '--ladder <kbps,...>': 'bitrates, watched equally, such as 800,2000,4000,8000',
-  '--sdk-share <share>': 'viewers who have the SDK, such as 50%',
-  '--nudge-price <n>': 'as for serve and edge; 0 puts no limit on nudging',
-  '--max-shift <time>': 'the furthest one viewer is moved',
-  '--sync-window <time>': 'groups this near are always brought together',
-};
-
 export function addSimulateCommand(program: Command): void {
   const command = program
     .command('simulate')
     .description('compare cache policies and pacing, and show what they would save')
-    .argument('[scenario]', 'a name from the list below, or a JSON or YAML file')
-    .addOption(
-      option(
-        '--policy <names>',
-        `all, or some of ${SIMULATED_POLICIES.join(', ')} (default: ${DEFAULT_POLICIES.join()})`,
-        someOf(SIMULATED_POLICIES),
-      ),
-    )
-    .addOption(
-      option(
-        '--pacing <modes>',
-        `the modes to compare (default: ${DEFAULT_PACINGS.join()})`,
-        someOf(PACING_MODES),
-      ),
-    )
-    .addOption(option('--seed <n>', 'which viewers to draw (default: 1)', whole(0, 2 ** 31)))
-    .addOption(option('--seeds <n>', 'average this many seeds (default: 1)', whole(1, MAX_SEEDS)));
-  for (const [flags, help] of Object.entries(SCENARIO_FLAGS)) {
-    const key = new Option(flags).attributeName() as keyof ScenarioChanges;
-    command.addOption(option<unknown>(flags, help, SCENARIO_READERS[key]));
-  }
-  command
-    .option('--json', 'print JSON in place of a table')
-    .option('--html <file>', 'also write a page with charts')
-    .addHelpText('after', scenarioList)
+    .argument('[scenario]', 'a name from the lists below, or a JSON or YAML file')
+    .addHelpText('after', listScenarios)
     .action(run);
+  for (const option of simulateOptions().keys()) command.addOption(option);
   addWorkerCommand(program);
 }
 
 async function run(source: string | undefined, flags: Flags): Promise<void> {
   const { html, json } = flags;
-  if (source === undefined) throw new UsageError('name a scenario, such as busy, or a file');
-  if (html && (await isSameFile(html, source))) {
-    throw new UsageError(`--html would overwrite ${source}; name another file`);
+  for (const input of [source, flags.log]) {
+    if (html && input && (await isSameFile(html, input))) {
+      throw new UsageError(`--html would overwrite ${input}; name another file`);
+    }
   }
-  const output = await simulateScenario(await findScenario(source), flags);
+  const output = await outputFor(source, flags);
   // First, so that a page that cannot be written does not lose a long run.
   console.log(json ? JSON.stringify(output.json, undefined, 2) : output.text);
   if (html === undefined) return;
   await writePage(html, output.page);
-  if (!json) console.log(`\nWrote ${html}`);
+  if (!json && !flags.markdown) console.log(`\nWrote ${html}`);
 }
 
-async function findScenario(source: string): Promise<Scenario> {
+async function outputFor(source: string | undefined, flags: Flags): Promise<Output> {
+  if (flags.log !== undefined) {
+    if (source !== undefined) throw new UsageError('give a scenario or --log, not both');
+    return onLog(flags.log, flags);
+  }
+  if (!source) throw new UsageError('name a scenario, such as busy, or give --log FILE');
+  if (PUBLISHED_NAMES.includes(source.toLowerCase()))
+    return onPublished(source.toLowerCase(), flags);
+
+  const { scenario: base, network } = await findScenario(source);
+  const scenario = changeScenario(base, flags);
+  checkScale(scenario);
+  return network ? onNetwork(scenario, network, flags) : onOneEdge(scenario, flags);
+}
+
+async function findScenario(source: string): Promise<ScenarioSource> {
   const name = source.toLowerCase();
-  if (SCENARIO_NAMES.includes(name)) return builtInScenario(name);
+  if (SCENARIO_NAMES.includes(name)) return { scenario: builtInScenario(name) };
   if (existsSync(source) || /[./\\]/.test(source)) return readScenario(source);
   throw new UsageError(`there is no scenario or file "${source}"; --help lists the scenarios`);
 }
 
-async function simulateScenario(base: Scenario, flags: Flags): Promise<Output> {
-  const { seed, seeds, policy: policies, pacing: pacings } = flags;
-  const scenario = changeScenario(base, flags);
-  checkScale(scenario);
-  const simulation = await withProgress((onProgress) =>
+async function onOneEdge(scenario: Scenario, flags: Flags): Promise<Output> {
+  checkFlagsApply(flags, 'one edge');
+  const { seed, seeds, policy, pacing: pacings } = flags;
+  const policies = policy && choosePolicies(policy, SIMULATED_POLICIES);
+  const json = await withProgress((onProgress) =>
     simulateOnAllCores(scenario, { seed, seeds, policies, pacings, onProgress }),
   );
-  return { json: simulation, text: simulationText(simulation), page: simulationPage(simulation) };
+  return { json, text: simulationText(json), page: simulationPage(json) };
 }
 
-function scenarioList(): string {
-  const scenarios = SCENARIO_NAMES.map(builtInScenario);
-  const width = Math.max(...scenarios.map(({ name }) => name.length));
-  const lines = scenarios.map(({ name, description }) => `  ${name.padEnd(width)}  ${description}`);
-  return `\nScenarios:\n${lines.join('\n')}`;
-}
-
-/** A list may also be given by repeating its flag. */
-function someOf<T extends string>(names: readonly T[]): (value: unknown, earlier?: T[]) => T[] {
-  return (value, earlier = []) => [
-    ...new Set([...earlier, ...(value === 'all' ? names : list(choice(names), 20)(value))]),
-  ];
-}
-
-function option<T>(flags: string, help: string, read: (value: string, earlier?: T) => T): Option {
-  const created = new Option(flags, help);
-  return created.argParser((value, earlier?: T) =>
-    within(created.long!, () => read(value, earlier)),
+async function onNetwork(scenario: Scenario, network: Network, flags: Flags): Promise<Output> {
+  checkFlagsApply(flags, 'a network');
+  const policies = flags.policy && choosePolicies(flags.policy, NETWORK_POLICIES);
+  const designs =
+    policies?.map((policy) => ({ policy, routing: usualRouting(policy) })) ?? network.designs;
+  const { seed, pacing: pacings } = flags;
+  const { results } = await withProgress((onProgress) =>
+    simulateNetwork(scenario, { ...network, designs }, { seed, pacings, onProgress }),
   );
+  const { edges, notes } = network.topology;
+  const json = { scenario, seeds: seedsOf(flags), edges: edges.length, notes, results };
+  return { json, text: networkText(json), page: networkPage(json) };
+}
+
+async function onPublished(name: string, flags: Flags): Promise<Output> {
+  checkFlagsApply(flags, 'a published experiment');
+  const { seed, markdown } = flags;
+  const experiments = await withProgress((onProgress) => runPublished(name, { seed, onProgress }));
+  const results = experiments.flatMap(({ name, rows }) =>
+    rows.map((row) => ({ experiment: name, ...row })),
+  );
+  return {
+    json: { experiments: experiments.map((each) => ({ ...each, rows: undefined })), results },
+    text: (markdown ? publishedMarkdown : publishedText)(experiments),
+    page: publishedPage(experiments),
+  };
+}
+
+function onLog(file: string, flags: Flags): Promise<Output> {
+  checkFlagsApply(flags, 'a log');
+  const [pacing = 'merge', ...others] = flags.pacing?.filter((mode) => mode !== 'off') ?? ['merge'];
+  if (others.length > 0 || flags.pacing?.includes(pacing) === false) {
+    throw new UsageError('--log compares no pacing with one mode; give --pacing merge or midpoint');
+  }
+  return reportOnLog(file, flags, {
+    cacheSizesBytes: flags.cacheSize === undefined ? undefined : [flags.cacheSize],
+    bufferMs: flags.buffer,
+    sdkShare: flags.sdkShare,
+    pacer: { ...changeScenario(SCENARIO_DEFAULTS, flags).pacer, pacing },
+  });
+}
+
+function checkFlagsApply(flags: Flags, subject: Subject): void {
+  for (const [option, subjects] of simulateOptions()) {
+    if (option.attributeName() in flags && !subjects.includes(subject)) {
+      throw new UsageError(`${option.long} does not apply to ${subject}; leave it out`);
+    }
+  }
+}
+
+function listScenarios(): string {
+  const [all, ...experiments] = PUBLISHED_NAMES;
+  return [
+    '\nScenarios:',
+    ...SCENARIO_NAMES.map((name) => `  ${name.padEnd(10)}${builtInScenario(name).description}`),
+    `\nPublished experiments, or "${all}" for all of them:`,
+    ...experiments.map((name) => `  ${name}`),
+  ].join('\n');
 }

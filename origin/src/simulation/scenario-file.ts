@@ -1,9 +1,10 @@
 /** Scenarios as users write them: in JSON or YAML, or as flags on top of another. */
-import { parse } from 'node:path';
+import { dirname, parse } from 'node:path';
 import { InputError, UsageError } from '../errors.js';
 import { readDocument } from '../input-files.js';
 import { GAMMA_SCALE, GAMMA_SHAPE } from '../popularity/gamma-model.js';
 import { formatNumber } from '../report/index.js';
+import { loadNetwork, type Network, NETWORK_SHAPE } from './network/index.js';
 import {
   builtInScenario,
   measuredPeriod,
@@ -17,6 +18,7 @@ import {
 import {
   choice,
   duration,
+  fromSchema,
   list,
   number,
   type Reader,
@@ -96,6 +98,13 @@ export const SCENARIO_READERS = {
   nudgePrice: number(0, 1000),
 };
 
+const NETWORK_READERS = {
+  topology: fromSchema(NETWORK_SHAPE.topology),
+  designs: fromSchema(NETWORK_SHAPE.designs),
+  linkDelay: fromSchema(NETWORK_SHAPE.linkDelay),
+  window: fromSchema(NETWORK_SHAPE.window),
+};
+
 export type ScenarioChanges = {
   [Key in keyof typeof SCENARIO_READERS]?: ReturnType<(typeof SCENARIO_READERS)[Key]>;
 };
@@ -130,13 +139,23 @@ export function changeScenario(base: Scenario, changes: ScenarioChanges): Scenar
   };
 }
 
-export async function readScenario(file: string): Promise<Scenario> {
+export interface ScenarioSource {
+  scenario: Scenario;
+  /** Without one, there is a single edge. */
+  network?: Network | undefined;
+}
+
+export async function readScenario(file: string): Promise<ScenarioSource> {
   const document = await readDocument(file);
   try {
     if (document === null) throw new UsageError('it is empty; start with "extends: busy"');
-    const changes = record(SCENARIO_READERS)(document);
+    const changes = record({ ...SCENARIO_READERS, ...NETWORK_READERS })(document);
     const base = changes.extends ? builtInScenario(changes.extends) : SCENARIO_DEFAULTS;
-    return changeScenario({ ...base, name: parse(file).name, description: '' }, changes);
+    const scenario = changeScenario({ ...base, name: parse(file).name, description: '' }, changes);
+    if (changes.topology) return { scenario, network: await loadNetwork(changes, dirname(file)) };
+    const stray = Object.keys(NETWORK_READERS).find((key) => key in changes);
+    if (stray) throw new UsageError(`"${stray}" is for a network; add a topology, or leave it out`);
+    return { scenario };
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     throw new InputError('scenario', `${file}: ${error.message}`);

@@ -1,4 +1,5 @@
 /** Readers for the values of a scenario, alike in a file and on the command line. */
+import type { z } from 'zod';
 import { UsageError } from '../errors.js';
 import { formatNumber } from '../report/index.js';
 import { formatDuration, parseDuration, parseSize } from '../units.js';
@@ -71,6 +72,16 @@ export const choice =
   (value) =>
     names.find((name) => plainName(name) === plainName(text(value))) ??
     refuse(value, `one of ${names.join(', ')}`);
+
+export const fromSchema =
+  <T>(schema: z.ZodType<T>): Reader<T> =>
+  (value) => {
+    const result = schema.safeParse(value);
+    if (result.success) return result.data;
+    const { path, message } = result.error.issues[0]!;
+    const places = path.map((step) => (typeof step === 'number' ? `entry ${step + 1}` : step));
+    throw new UsageError([...places, message].join(': '));
+  };
 
 /** A list, or text with commas between its members. */
 export const list =

@@ -1,7 +1,7 @@
 /** What the terminal and the page both say. */
 import { type Column, formatCount, formatNumber, formatPercent } from '../../report/index.js';
 import { formatDuration, formatSize } from '../../units.js';
-import type { MeanResult, Simulation } from '../index.js';
+import type { MeanResult, Result, Simulation } from '../index.js';
 import { measuredPeriod } from '../scenario.js';
 
 /** Below this cut in origin bytes, pacing is not worth a change to anyone's playback. */
@@ -31,15 +31,15 @@ export function featuredOf(simulation: Simulation): MeanResult {
   return findResult(simulation, 'next-use', 'merge') ?? best!;
 }
 
-export function savingOf(result: MeanResult, against: MeanResult): number {
+export function savingOf(result: Result, against: Result): number {
   return against.originBytes > 0 ? 1 - result.originBytes / against.originBytes : 0;
 }
 
-export function nameOf({ policy, pacing }: MeanResult): string {
+export function nameOf({ policy, pacing }: Result): string {
   return pacing === 'off' ? `unpaced ${policy}` : `${policy} with ${pacing} pacing`;
 }
 
-export function describeScenario({ scenario, seeds }: Simulation): string {
+export function describeScenario({ scenario, seeds }: Omit<Simulation, 'results'>): string {
   const { titles, titleMs, viewers, cacheBytes, ladder, bufferMs, sdkShare } = scenario;
   const { fromMs, untilMs } = measuredPeriod(scenario);
   const parts = [
@@ -67,13 +67,15 @@ export function verdictOf(simulation: Simulation): string {
       : `${nameOf(featured)} fetches ${formatPercent(Math.abs(saving), 0)} ` +
         `${saving < 0 ? 'more' : 'less'} from the origin than ${nameOf(baseline)}.`;
   const unpaced = findResult(simulation, featured.policy, 'off');
-  if (!unpaced || unpaced === featured) return outcome;
+  return unpaced && unpaced !== featured ? `${outcome} ${judgePacing(featured, unpaced)}` : outcome;
+}
 
-  const gain = savingOf(featured, unpaced);
+export function judgePacing(paced: Result, unpaced: Result): string {
+  const gain = savingOf(paced, unpaced);
   const judgment = gain >= WORTHWHILE_SAVING ? 'Pacing pays' : 'Pacing does not pay here';
   return (
-    `${outcome} ${judgment}: it saves ${gain > 0 ? formatPercent(gain, 0) : 'nothing'} over ` +
-    `${nameOf(unpaced)}, with ${formatPercent(featured.nudgedShare, 0)} of viewing time nudged.`
+    `${judgment}: it saves ${gain > 0 ? formatPercent(gain, 0) : 'nothing'} over ` +
+    `${nameOf(unpaced)}, with ${formatPercent(paced.nudgedShare, 0)} of viewing time nudged.`
   );
 }
 
