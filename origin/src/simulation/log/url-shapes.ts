@@ -38,7 +38,7 @@ const RENDITION_FOLDER = new RegExp(
 const RENDITION_SUFFIX = new RegExp(`(?:^|[-_.])(?:${NOT_TITLE}|audio[-_=].*)$`, 'i');
 /** What lies directly in such a folder is a title, even if it is called `1` or `video2`. */
 const LIBRARY_FOLDER =
-  /^(|videos|vod|media|titles?|content|assets?|movies?|films?|episodes?|seasons?|live)$/i;
+  /^(|videos|vod|media|titles?|content|assets?|movies|films|episodes?|seasons?|live)$/i;
 const AUDIO =
   /(?<![a-z])(audio|aac|mp4a|opus)(?![a-z])|\.(m4a|cmfa|ac3|ec3|mp3)$|(?<!v\d+)[-_/]a\d+[-_./]/i;
 
