@@ -64,7 +64,7 @@ export function toRequest(
     timeMs,
     method: method.toUpperCase() || 'GET',
     url: query && !path.includes('?') ? `${path}?${query}` : path,
-    status: parseInt(get('status') || '200'),
+    status: parseCount(get('status') || '200'),
     bytes: parseCount(get('bytes')),
     client: get('forwardedFor').split(',')[0] || get('client'),
     userAgent: get('userAgent'),

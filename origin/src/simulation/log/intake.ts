@@ -32,6 +32,7 @@ export class Intake {
   /** Returns why not, if the request is of no use. */
   add(request: LoggedRequest): SkipReason | undefined {
     const { method, status, bytes, place, timeMs } = request;
+    if (Number.isNaN(status)) return 'malformed';
     if (method !== 'GET') return 'not-get';
     if (status !== 200 && status !== 206) return 'failed';
     const { ignoreInPath } = this.options;
