@@ -18,7 +18,7 @@ export const cascade: Experiment = {
   setup:
     'Four LRU caches of 100 before an origin of 1,000 items, and 100,000 requests. Each figure is the evictions with move-up over those without.',
   differences: [
-    /*CASCADE*/
+    'Each figure is from one random run, and at Zipf 1.5 a run evicts as few as 3,000 times, so a few percent is noise. Our 1.61 for LCE rests on ten times as many evictions, and that difference is unexplained.',
   ],
   run(seed) {
     const runs = PUBLISHED.flatMap(({ exponent, ...published }) => {

@@ -43,7 +43,10 @@ export const colorPlacement: Experiment = {
   authors: 'Nakajima et al.',
   setup: `1,000 titles, 100 an edge, four colors. ${STAND_INS} LFU has the top 100 on every edge. Our near-optimal placement is greedy with local search, in place of a genetic algorithm, and is served by nearest copy. Separators and times are for the mesh.`,
   differences: [
-    /*COLORS*/
+    '“About half” is for the 55-node network. Ours reach it only on the mesh with color routing. Our separators are searched for color routes, where the paper’s were for shortest paths; how much of the gap that makes is unexplained.',
+    'Our gap to near-optimal is with color routing, and against another search than the paper’s. That it is wider is unexplained.',
+    'Separators depend on the network’s distances, so those of another network need not match.',
+    'Our separator search takes constant time for a trial position, from prefix sums. The published times are for 55 nodes, another machine and a genetic algorithm, so they show only the order of size.',
   ],
   run(seed) {
     const rows = Object.entries(NETWORKS).map(([network, shape]) => {
@@ -98,7 +101,7 @@ export const colorRouting: Experiment = {
   authors: 'Nakajima et al.',
   setup: `1,000 titles, 100 an edge. ${STAND_INS} Under hash routing each title belongs to one of four colors, and the nearest edge of that color runs LFU.`,
   differences: [
-    /*ROUTING*/
+    'The published figures are for the 55-node network. On a one-way ring there is only one path, so color routing has nothing to save. The size of the other differences is unexplained, as is the loss with eight colors on the ring.',
   ],
   run(seed) {
     const rows = Object.entries(NETWORKS).map(([network, shape]) => {

@@ -31,7 +31,8 @@ export const hybridCache: Experiment = {
   setup:
     'Five titles with no color take the top ranks, and tags stay as they were. We use the 5×5 mesh with four colors, 100 titles an edge and shortest-path routing, and measure 40,000 requests on either side.',
   differences: [
-    /*HYBRID*/
+    'The five top ranks draw 15.7% of requests, and with no small area all of those miss. The paper’s smaller fall is unexplained.',
+    'Our small area is run by `next-use` and the paper’s by Modified LRU. Whether that accounts for our smaller fall is unchecked, so it is unexplained.',
   ],
   run(seed) {
     const rows = (['color-only', 'color'] as const).map((policy) => {
@@ -56,7 +57,7 @@ export const lfuChain: Experiment = {
   setup:
     'Each holds 100 titles and rebuilds its table every 100,000 requests. After the fifth period, 20 new titles take the top ranks. We measure 40,000 requests on either side.',
   differences: [
-    /*CHAIN*/
+    'Our hybrid cache does not hold steady. Its small area is fixed at 10%, which is 10 slots for 20 new titles.',
   ],
   run(seed) {
     const rows = (['lfu', 'lru', 'hybrid'] as const).map((firstPolicy) => {

@@ -39,7 +39,8 @@ export const promotion: Experiment = {
   setup:
     'Requests are Poisson, and Q(m, q) is the chance that a title worth q a period shows fewer than m. Removal looks ten times a period, for q = 100 and a risk of 1%.',
   differences: [
-    /*PROMO*/
+    'Q(10, 10) is 0.4579, so the two differ only in rounding.',
+    'The published thresholds spend the risk at each look, and the ten looks add up. The server’s default rule keeps the total within 1%.',
   ],
   run() {
     const rows = (['published', 'bounded'] as const).map((rule) => {

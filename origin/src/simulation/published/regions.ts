@@ -11,7 +11,8 @@ export const regions: Experiment = {
   setup:
     'The example of `plan regions`: seven regions, with the origin in North America. α is how fast viewing falls with delay.',
   differences: [
-    /*REGIONS*/
+    'The paper prints neither its round-trip times nor its populations, and ours are estimates, so only the trend can be compared. It holds: the more that delay costs, the more regions get a cache.',
+    'At α = 3 our best set is all six regions outside the origin’s, so it gains nothing over caching everywhere.',
   ],
   run() {
     const rows = ALPHAS.map((alpha) => planRegions(exampleMarket({ alpha })));

@@ -40,7 +40,8 @@ export const threeTiers: Experiment = {
   setup:
     'Caches hold 10%, 2% and 2% of 1,000 titles. The top tier is the 5×5 mesh, in place of the paper’s 55 nodes, with 4, 8 or 16 colors. Under each node is a one-way ring of 8 with four colors, and under each of those one edge. Ours are the expected values that `plan topology` works out.',
   differences: [
-    /*TIERS*/
+    'The top 600 titles draw 99.3% of requests, so the paper’s network serves all that it holds. Ours holds as many with 16 colors, but an edge goes to the origin when that is no farther than the copy.',
+    'The traffic cut depends on the distances of the top tier, which is not the paper’s. The size of the difference is unexplained.',
   ],
   run() {
     const shares = gammaShares(TITLES);

@@ -51,7 +51,8 @@ export const twoViewers: Experiment = {
   setup:
     'One title at 100 segments a second, with a quota of 45. The second viewer starts 0.4 s or 0.5 s after the first.',
   differences: [
-    /*TWO*/
+    'The paper states no band of normal speed. Ours is one segment either side of the middle, so two viewers stop two segments apart.',
+    'At 0.5 s the viewers stay apart in both. Our second viewer repeats the first one’s course 0.5 s later. That the paper’s takes a second longer is unexplained.',
   ],
   run() {
     const [near, far] = [measure(400), measure(500)];
