@@ -123,7 +123,9 @@ function generate(description: object = {}): Topology | undefined {
   }
   const { branches = 2, colors, originWeight } = data;
   if (data.tree && treeSize(branches, data.tree) > MAX_EDGES) {
-    throw new UsageError(`topology.tree has over ${MAX_EDGES} nodes; give fewer levels or branches`);
+    throw new UsageError(
+      `topology.tree has over ${MAX_EDGES} nodes; give fewer levels or branches`,
+    );
   }
   const shape =
     (data.mesh && mesh(data.mesh)) ??

@@ -60,7 +60,11 @@ export const promotion: Experiment = {
         '4, 11, 19, 27, 35, 44, 52, 61, 70, 78',
         published.thresholds.join(', '),
       ),
-      figure('Titles wrongly removed', '1% a look', `${formatPercent(published.droppedAt100)} in all`),
+      figure(
+        'Titles wrongly removed',
+        '1% a look',
+        `${formatPercent(published.droppedAt100)} in all`,
+      ),
     ];
     return { rows, figures };
   },

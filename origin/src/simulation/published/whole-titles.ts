@@ -32,7 +32,12 @@ export class WholeTitles {
   private asked = 0;
 
   constructor(description: TopologyDescription, design: Design, options: BenchOptions) {
-    const { seed, colors, shares = gammaShares(TITLES), periodRequests = PERIOD_REQUESTS } = options;
+    const {
+      seed,
+      colors,
+      shares = gammaShares(TITLES),
+      periodRequests = PERIOD_REQUESTS,
+    } = options;
     const topology = parseTopology(description, { colors, originWeight: 1 });
     const renditions = [{ id: 'whole', segmentBytes: 1 }];
     this.catalog = new Catalog(
