@@ -87,7 +87,7 @@ export const ternaryTree: Experiment = {
   setup:
     'A tree of height 4 whose 40 inner nodes cache, with 9 servers among its 81 leaves. 100 viewers arrive a second apart on average, for 25 titles of 1,000 segments at Zipf 1.2. We take 100 segments a second and 20 ms links from the paper’s other experiment. Ours are for caches of 200 and 1,000 segments.',
   differences: [
-    'TLP-TTH leads on every measure here too, but by far less distance, traffic and time than published, and our PPCSA is behind LRU. Both are unexplained. The paper gives no segment length for this experiment, and our PPCSA is only its quotas with LRU inside each.',
+    'TLP-TTH leads on every measure here too, but saves far less distance, traffic and time over LRU than published, and our PPCSA is behind LRU. Both are unexplained. The paper gives no segment length for this experiment, and our PPCSA is only its quotas with LRU inside each.',
     'Our links all have one delay and our segments one size, so fetch time falls exactly as distance does.',
   ],
   run(seed) {
