@@ -17,6 +17,7 @@ window: 10m # the popularity period of the tagger and the caches
 # Each is a policy, or { policy, firstPolicy, routing, placement, moveUp }.
 #   policy       any of `paceline edge`, or a baseline: none, ppcsa, color-only (no small area),
 #                near-optimal (whole titles, placed once for the popularity at the start)
+#                Colors and near-optimal count the origin link as `originWeight` hops, 5 by default.
 #   firstPolicy  for the edges that have viewers, where it differs
 #   routing      shortest-path, color, hash or nearest-copy
 #   placement    lce, lcd or mcd
