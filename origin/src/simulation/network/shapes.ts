@@ -1,7 +1,7 @@
 /** Regular networks. In each, the origin lies behind the first node. */
 import type { LinkDescription, TopologyDescription } from '../../planning/topology/index.js';
 
-export type Shape = TopologyDescription & { links: LinkDescription[] };
+export type Shape = Omit<TopologyDescription, 'links'> & { links: LinkDescription[] };
 
 export const range = (length: number): number[] => Array.from({ length }, (_, index) => index);
 const nameOf = (node: number): string => `n${node + 1}`;
