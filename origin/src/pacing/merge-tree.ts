@@ -197,7 +197,7 @@ function collectMoves({ phaseMs, behind, ahead }: Tree, moves: Move[]): void {
 }
 
 /** How much of the time from `fromMs` to `toMs` to expect of something that ends at this rate. */
-function lastingMs(fromMs: number, toMs: number, endingPerMs: number): number {
+export function lastingMs(fromMs: number, toMs: number, endingPerMs: number): number {
   if (toMs <= fromMs) return 0;
   if (endingPerMs * toMs < 1e-3) return toMs - fromMs;
   return (Math.exp(-endingPerMs * fromMs) - Math.exp(-endingPerMs * toMs)) / endingPerMs;

@@ -1,3 +1,4 @@
+import { planApproaches } from './approach.js';
 import { Group } from './group.js';
 import { planMoves } from './merge-tree.js';
 import type { PacingOptions } from './options.js';
@@ -94,13 +95,15 @@ export class MergeStrategy implements Strategy {
     const expected = this.arrivals
       .expected(nowMs)
       .filter(({ phaseMs }) => phaseMs < line[0]!.targetMs);
-    const moves = planMoves([...expected, ...stopsOf(line, nowMs)], {
+    const stops = [...expected, ...stopsOf(line, nowMs)];
+    const terms = {
       endPhaseMs,
       nudgePrice: this.options.nudgePrice,
       bridgedMs: Math.min(this.outlook.bridgedMs, title.durationMs),
       leavingPerMs: this.outlook.leavingPerMs,
-    });
-    for (const { indexes, targetMs } of moves) {
+    };
+    const moves = planMoves(stops, terms);
+    for (const { indexes, targetMs } of [...moves, ...planApproaches(stops, moves, terms)]) {
       const [one, other] = indexes.flatMap((index) => line[index - expected.length] ?? []);
       if (one && other) this.merge(one, other, targetMs, nowMs);
       else if (one) one.headingMs = targetMs;

@@ -27,7 +27,7 @@ export const FORWARD_BUFFER_MS = 30_000;
 export const PACING_DEFAULTS: Required<PacingOptions> = {
   pacing: 'merge',
   // Near the knee: below it, much more nudging saves few more bytes.
-  nudgePrice: 0.2,
+  nudgePrice: 0.3,
   // Forty minutes off normal speed.
   maxShiftMs: 120_000,
   syncWindowMs: 10_000,

@@ -9,7 +9,7 @@ const PRIOR_VIEWING_MS = 3_600_000;
  * A pause or seek counts for this much of a quit. The viewer lands nearby, where it is cheap to
  * merge again or the cache bridges the gap. Found by simulating restless viewers.
  */
-const BREAK_WEIGHT = 0.2;
+const BREAK_WEIGHT = 0.1;
 const BUCKETS_PER_DOUBLING = 8;
 const BUCKETS = 32 * BUCKETS_PER_DOUBLING;
 

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { planApproaches } from '../../src/pacing/approach.js';
 import { planMoves } from '../../src/pacing/merge-tree.js';
 
 const stop = (phaseMs, more = {}) => ({
@@ -65,4 +66,15 @@ it('gives each stop one move at most, with its neighbor, to a phase that it can 
       },
     ),
   );
+});
+
+it('narrows a bridged gap that cannot close in time, but not one that would stay unbridged', () => {
+  const late = { ...terms, endPhaseMs: 3_000_000, bridgedMs: 300_000 };
+  const line = [stop(0), stop(280_000)];
+  expect(planMoves(line, late)).toEqual([]);
+  expect(planApproaches(line, [], late)).toEqual([
+    { indexes: [0], targetMs: 76_000 },
+    { indexes: [1], targetMs: 204_000 },
+  ]);
+  expect(planApproaches([stop(0), stop(500_000)], [], late)).toEqual([]);
 });

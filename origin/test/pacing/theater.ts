@@ -20,7 +20,7 @@ export class Theater {
     this.stepMs = stepMs;
     this.options = {
       pacing: 'merge',
-      nudgePrice: 0.2,
+      nudgePrice: 0.3,
       maxShiftMs: 120_000,
       syncWindowMs: 10_000,
       capacityBytes: 1e6,
