@@ -23,7 +23,8 @@ export class Cache<V> {
   readonly #policy: Policy;
   readonly #onEvict: CacheOptions<V>['onEvict'];
   readonly #entries = new Map<string, Entry<V>>();
-  readonly #titles = new Map<string, Set<Entry<V>>>();
+  /** How many entries each title has. */
+  readonly #titles = new Map<string, { count: number }>();
   #usedBytes = 0;
 
   constructor(options: CacheOptions<V>) {
@@ -101,8 +102,11 @@ export class Cache<V> {
     return true;
   }
 
+  /** This is rare, so it scans the cache, which spares every `set` the upkeep of an index. */
   deleteTitle(titleId: string): void {
-    for (const { item } of this.#titles.get(titleId) ?? []) this.delete(item.key);
+    for (const { item } of this.#entries.values()) {
+      if (item.place?.titleId === titleId) this.delete(item.key);
+    }
   }
 
   /** The titles of which anything is stored. */
@@ -131,8 +135,8 @@ export class Cache<V> {
     this.#usedBytes += sizeBytes;
     if (!place) return;
     const siblings = this.#titles.get(place.titleId);
-    if (siblings) siblings.add(entry);
-    else this.#titles.set(place.titleId, new Set([entry]));
+    if (siblings) siblings.count++;
+    else this.#titles.set(place.titleId, { count: 1 });
   }
 
   #unindex(entry: Entry<V>): void {
@@ -140,8 +144,6 @@ export class Cache<V> {
     this.#entries.delete(key);
     this.#usedBytes -= sizeBytes;
     if (!place) return;
-    const siblings = this.#titles.get(place.titleId)!;
-    siblings.delete(entry);
-    if (siblings.size === 0) this.#titles.delete(place.titleId);
+    if (--this.#titles.get(place.titleId)!.count === 0) this.#titles.delete(place.titleId);
   }
 }

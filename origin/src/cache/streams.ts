@@ -88,6 +88,7 @@ export class StreamLine {
 
   /** When the first of the streams behind a segment will ask for it. */
   nextUseMs(startMs: number, nowMs: number): number {
+    if (this.#streams.length === 0) return Infinity;
     const end = this.#countBefore(startMs, 0);
     let soonestMs = Infinity;
     for (let index = Math.max(0, end - NEIGHBORS); index < end; index++) {

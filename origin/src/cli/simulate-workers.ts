@@ -21,6 +21,8 @@ const WORKER_COMMAND = 'simulate-worker';
 const MIN_WORKER_REQUESTS = 500_000;
 /** Each may take a gigabyte or more. */
 const MAX_WORKERS = 6;
+/** With this much room, most cache entries die young and are never copied. */
+const YOUNG_GENERATION = '--max-semi-space-size=64';
 
 export function addWorkerCommand(program: Command): void {
   program.command(WORKER_COMMAND, { hidden: true }).action(() => {
@@ -63,7 +65,10 @@ export async function simulateOnAllCores(
 
 function runInWorker(run: Run, onProgress: (share: number) => void): Promise<Result[]> {
   return new Promise((resolve, reject) => {
-    const worker = fork(process.argv[1]!, [WORKER_COMMAND], { serialization: 'advanced' });
+    const worker = fork(process.argv[1]!, [WORKER_COMMAND], {
+      serialization: 'advanced',
+      execArgv: [...process.execArgv, YOUNG_GENERATION],
+    });
     worker.on('message', (message: number | Result[]) => {
       if (typeof message === 'number') onProgress(message);
       else resolve(message);
