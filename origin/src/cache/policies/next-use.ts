@@ -2,15 +2,13 @@
 // needed last. It is next needed by the nearest viewer behind it, or else by the next arrival.
 //
 // Predictions move as viewers come and go, and to update them all would be a scan. So a segment is
-// rescored when it is asked for, before it is evicted, and in turn, a few at each eviction.
+// rescored when it is asked for, before it is evicted, and in turn, one at each eviction.
 import { Audience } from '../audience.js';
 import { Heap } from '../heap.js';
 import { isTimed, type Place, type TimedPlace } from '../item.js';
 import type { Entry, Policy, PolicySettings } from '../policy.js';
 import { Queue } from '../queue.js';
 
-/** Segments rescored in turn at each eviction. This finds those whose viewer has gone. */
-const SWEEP = 2;
 /** The most candidates rescored for one eviction. This spares those that gained a viewer. */
 const MAX_RECHECKS = 32;
 /** Kept for manifests and init segments, which are small and which every arrival waits on. */
@@ -25,6 +23,8 @@ export class NextUse implements Policy {
   /** Items with no position, by last use, which is their `mark`. */
   readonly #untimed = new Queue();
   #lastHit: Entry | undefined;
+  /** Its score is fresh until the next request. */
+  #newcomer: Entry | undefined;
 
   constructor({ capacityBytes, windowMs }: PolicySettings) {
     this.#audience = new Audience(windowMs);
@@ -37,7 +37,7 @@ export class NextUse implements Policy {
 
   add(entry: Entry, nowMs: number): void {
     if (isTimed(entry.item.place)) {
-      this.#score(entry, nowMs);
+      this.#score((this.#newcomer = entry), nowMs);
     } else {
       entry.mark = nowMs;
       this.#untimed.push(entry);
@@ -53,7 +53,7 @@ export class NextUse implements Policy {
   request(place: Place, nowMs: number, viewerId?: string): void {
     if (isTimed(place)) this.#audience.request(place, nowMs, viewerId);
     if (this.#lastHit) this.#score(this.#lastHit, nowMs);
-    this.#lastHit = undefined;
+    this.#lastHit = this.#newcomer = undefined;
   }
 
   leave(titleId: string, viewerId: string): void {
@@ -62,6 +62,7 @@ export class NextUse implements Policy {
 
   remove(entry: Entry): Entry {
     if (entry === this.#lastHit) this.#lastHit = undefined;
+    if (entry === this.#newcomer) this.#newcomer = undefined;
     if (entry.slot >= 0) this.#segments.remove(entry);
     return entry.queue!.remove(entry);
   }
@@ -79,10 +80,11 @@ export class NextUse implements Policy {
 
   #neededLast(nowMs: number): Entry | undefined {
     if (this.#segments.size === 0) return undefined;
-    for (let swept = 0; swept < SWEEP; swept++)
-      this.#score(this.#leastRecentlyScored.oldest!, nowMs);
+    // This finds the segments whose viewer has gone.
+    this.#score(this.#leastRecentlyScored.oldest!, nowMs);
     for (let checks = 0; checks < MAX_RECHECKS; checks++) {
       const candidate = this.#segments.lowest!;
+      if (candidate === this.#newcomer) break;
       this.#score(candidate, nowMs);
       if (candidate === this.#segments.lowest) break;
     }

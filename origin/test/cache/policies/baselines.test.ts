@@ -104,12 +104,12 @@ it('misses as often as it did when these counts were recorded', () => {
   const misses = POLICY_NAMES.map((policy) => [policy, countMisses(trace, policy, true)]);
   expect(Object.fromEntries(misses)).toMatchInlineSnapshot(`
     {
-      "color": 4441,
+      "color": 4442,
       "hybrid": 5560,
       "lfu": 5430,
       "lru": 6456,
       "modified-lru": 6532,
-      "next-use": 3971,
+      "next-use": 3977,
       "s3-fifo": 6459,
       "tlp-tth": 7020,
     }
