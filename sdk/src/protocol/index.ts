@@ -3,4 +3,5 @@ export * from './info.js';
 export * from './query.js';
 export * from './report.js';
 export * from './retimed.js';
+export * from './room.js';
 export * from './tag.js';

@@ -10,6 +10,8 @@ export interface Info {
   /** The length that players bring their forward buffer to, so that they fetch together. */
   forwardBufferMs: number;
   edges: EdgeInfo[];
+  /** Where rooms are made, and below which each is joined. Absent if there are none. */
+  roomsUrl?: string;
 }
 
 export interface EdgeInfo {
