@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import terser from '@rollup/plugin-terser';
 import dts from 'rollup-plugin-dts';
 import esbuild from 'rollup-plugin-esbuild';
@@ -7,6 +8,8 @@ const sdkEntries = {
   index: 'sdk/src/index.ts',
   hls: 'sdk/src/hls.ts',
   shaka: 'sdk/src/shaka.ts',
+  dash: 'sdk/src/dash.ts',
+  adapter: 'sdk/src/adapter.ts',
   protocol: 'sdk/src/protocol/index.ts',
 };
 const external = (id) => !/^[./]|^[a-z]:\\|^(sdk|origin|demo)\//i.test(id);
@@ -18,6 +21,14 @@ const modules = (chunks) => ({ dir: 'dist', chunkFileNames: `${chunks}/[name].js
  */
 const innerNames = `connected info measure muxed onChange onInfo overruled phaseMs readMuxed report
   retimed retryAtMs sample seconds steer`.split(/\s+/);
+
+// Code that this build never sees, an application's or another adapter's, uses these files' members.
+for (const file of ['sdk/src/types.ts', 'sdk/src/players/player.ts']) {
+  const member = new RegExp(`^ +(?:readonly )?(${innerNames.join('|')})\\??[:(]`, 'm');
+  const name = member.exec(readFileSync(file, 'utf8'))?.[1];
+  if (name) throw new Error(`"${name}" is public in ${file}. Take it out of innerNames.`);
+}
+
 const compileSdk = () =>
   esbuild({
     mangleProps: new RegExp(`^(${innerNames.join('|')})$`),

@@ -12,13 +12,15 @@ import { stripVTControlCharacters } from 'node:util';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
-const PLAYERS = ['hls.js', 'shaka-player'];
+const PLAYERS = ['hls.js', 'shaka-player', 'dashjs'];
 
 /** One function of each entry. */
 const ENTRIES = {
   paceline: 'attachMedia',
   'paceline/hls': 'attachHls',
   'paceline/shaka': 'attachShaka',
+  'paceline/dash': 'attachDash',
+  'paceline/adapter': 'attach',
   'paceline/protocol': 'readTag',
   'paceline/origin': 'createOrigin',
 };
@@ -38,6 +40,8 @@ createOrigin({ source: '.' }).listen.noSuchMember;
 const WITH_PLAYERS = `${IMPORTS}
 import Hls from 'hls.js';
 import shaka from 'shaka-player';
+import { MediaPlayer } from 'dashjs';
+attachDash(MediaPlayer().create()).destroy();
 attachHls(new Hls()).destroy();
 attachShaka(new shaka.Player()).destroy();
 `;
@@ -91,7 +95,7 @@ describe('the package', { concurrency: true }, () => {
       });
       after(() => rm(scratch, { recursive: true, force: true }));
 
-      it('brings neither player with it', async () => {
+      it('brings no player with it', async () => {
         const installed = await readdir(join(app, 'node_modules'));
         for (const player of PLAYERS) assert.ok(!installed.includes(player), player);
       });
@@ -119,10 +123,10 @@ describe('the package', { concurrency: true }, () => {
       it('imports every entry in Node', () =>
         run(app, process.execPath, '--input-type=module', '--eval', IMPORTS));
 
-      it('type-checks with neither player installed', () =>
+      it('type-checks with no player installed', () =>
         typeCheck(app, WITHOUT_PLAYERS, '--module', 'nodenext'));
 
-      it('type-checks against both players', async () => {
+      it('type-checks against every player', async () => {
         for (const player of PLAYERS) {
           await symlink(join(ROOT, 'node_modules', player), join(app, 'node_modules', player));
         }

@@ -1,10 +1,12 @@
 // Runs in the browser: starts real players and records what they do, as seen from outside the SDK.
+import type * as Dash from 'dashjs';
 import type HlsPlayer from 'hls.js';
 import type ShakaPlayer from 'shaka-player';
 import type * as Sdk from '../../../sdk/src/global.js';
 
 declare const Hls: typeof HlsPlayer;
 declare const shaka: typeof ShakaPlayer;
+declare const dashjs: typeof Dash;
 declare const Paceline: typeof Sdk;
 /** Set when this file is compiled. */
 declare const FRAME_BITS: number;
@@ -14,13 +16,13 @@ const SAMPLE_MS = 93;
 
 export interface ViewerSpec {
   name: string;
-  player: 'hls.js' | 'shaka' | 'bare';
+  player: 'hls.js' | 'shaka' | 'dash.js' | 'bare';
   url: string;
   /** How long to wait, once every viewer of the same call is loaded, before playing. */
   startAfterMs?: number;
-  /** Options for the SDK, or false for a stock player. */
+  /** Options for the SDK, such as `room`, or false for a stock player. */
   sdk?: Record<string, unknown> | false;
-  /** Configuration for hls.js or Shaka. */
+  /** Configuration for hls.js or Shaka, or settings for dash.js. */
   config?: Record<string, unknown>;
   /** Also sample the frame number in the picture. */
   readsPicture?: boolean;
@@ -31,7 +33,7 @@ export interface ViewerLog {
   rateWrites: { atMs: number; rate: number }[];
   seeks: { atMs: number; toMs: number }[];
   stalls: { atMs: number }[];
-  /** The segments that hls.js or Shaka asked for, before the SDK changed their URLs. */
+  /** The segments that the player asked for, before the SDK changed their URLs. */
   requests: { atMs: number; url: string }[];
   errors: string[];
 }
@@ -48,6 +50,7 @@ export interface Viewer {
   log: ViewerLog;
   hls?: HlsPlayer;
   shaka?: ShakaPlayer.Player;
+  dash?: Dash.MediaPlayerClass;
   pace?: ReturnType<typeof Paceline.attachMedia>;
 }
 
@@ -83,6 +86,21 @@ const loaders = {
     });
     if (spec.sdk !== false) viewer.pace = Paceline.attachShaka(player, spec.sdk);
     await player.load(spec.url);
+  },
+
+  'dash.js'(viewer: Viewer) {
+    const { spec, video, log } = viewer;
+    const player = (viewer.dash = dashjs.MediaPlayer().create());
+    player.updateSettings(spec.config ?? {});
+    player.on('fragmentLoadingStarted', ({ request }: Dash.FragmentLoadingCompletedEvent) => {
+      log.requests.push({ atMs: now(), url: request.url! });
+    });
+    player.on('error', ({ error }: Dash.ErrorEvent) => log.errors.push(JSON.stringify(error)));
+    if (spec.sdk !== false) viewer.pace = Paceline.attachDash(player, spec.sdk);
+    player.initialize(video, undefined, false);
+    // For a live stream, dash.js would otherwise ask a public time server.
+    player.clearDefaultUTCTimingSources();
+    player.attachSource(spec.url);
   },
 
   bare(viewer: Viewer) {

@@ -12,11 +12,12 @@ export type { Sample, ViewerLog, ViewerSpec };
 
 const read = (path: string) => readFileSync(fileURLToPath(new URL(path, import.meta.url)), 'utf8');
 
-/** Serves the page, with both players and the script-tag build that `npm run build:sdk` makes. */
+/** Serves the page, with the players and the script-tag build that `npm run build:sdk` makes. */
 export function serveStage(): Promise<Listener> {
   const scripts: Record<string, string> = {
     '/hls.js': read('../../../node_modules/hls.js/dist/hls.min.js'),
     '/shaka.js': read('../../../node_modules/shaka-player/dist/shaka-player.compiled.js'),
+    '/dash.js': read('../../../node_modules/dashjs/dist/modern/umd/dash.all.min.js'),
     '/paceline.js': read('../../../dist/paceline.js'),
     '/stage.js': transformSync(read('./stage-page.ts'), {
       loader: 'ts',
