@@ -9,11 +9,14 @@ import { buildSync } from 'esbuild';
 /** Versions of zlib and esbuild differ by a few bytes, and a small edit need not touch the record. */
 const RECORD_TOLERANCE_BYTES = 100;
 
+/** What loads by dynamic import, by how its file's name begins. */
+const LAZY_PARTS = { route: 'routingBytes', membership: 'roomBytes' };
+
 const budgetFile = new URL('../size-budget.json', import.meta.url);
 const budget = JSON.parse(readFileSync(budgetFile, 'utf8'));
 const writes = process.argv.includes('--write');
 
-/** What loads at once, and the routing code that follows if a server lists edges. */
+/** What loads at once, and what follows if a server lists edges or the viewer joins a room. */
 function measure(entry) {
   const { outputFiles } = buildSync({
     stdin: {
@@ -28,10 +31,10 @@ function measure(entry) {
     write: false,
     logLevel: 'error',
   });
-  const sizes = { bytes: 0, routingBytes: 0 };
+  const sizes = { bytes: 0, routingBytes: 0, roomBytes: 0 };
   for (const { path, contents } of outputFiles) {
-    const isRouting = basename(path).startsWith('route-');
-    sizes[isRouting ? 'routingBytes' : 'bytes'] += gzipSync(contents, { level: 9 }).length;
+    const part = LAZY_PARTS[basename(path).split('-')[0]] ?? 'bytes';
+    sizes[part] += gzipSync(contents, { level: 9 }).length;
   }
   return sizes;
 }
@@ -42,10 +45,18 @@ function fail(message) {
 }
 
 for (const [entry, recordedBytes] of Object.entries(budget.measuredBytes)) {
-  const { bytes, routingBytes } = measure(entry);
+  const { bytes, routingBytes, roomBytes } = measure(entry);
   budget.measuredBytes[entry] = bytes;
   const routing = routingBytes ? `, and ${routingBytes} more once a server lists edges` : '';
-  console.log(`${entry.padEnd(16)}${bytes} of ${budget.limitBytes} bytes${routing}`);
+  const withRoomsBytes = bytes + roomBytes;
+  const rooms = `${withRoomsBytes} of ${budget.limitWithRoomsBytes} in a room`;
+  console.log(`${entry.padEnd(16)}${bytes} of ${budget.limitBytes} bytes, ${rooms}${routing}`);
+  if (!roomBytes) fail(`${entry} does not load its room code by dynamic import.`);
+  if (withRoomsBytes > budget.limitWithRoomsBytes) {
+    fail(
+      `${entry} is ${withRoomsBytes - budget.limitWithRoomsBytes} bytes over its budget with rooms.`,
+    );
+  }
   if (bytes > budget.limitBytes) {
     fail(`${entry} is ${bytes - budget.limitBytes} bytes over its budget.`);
   } else if (!writes && Math.abs(bytes - recordedBytes) > RECORD_TOLERANCE_BYTES) {

@@ -1,9 +1,11 @@
 import { guard, listen, onAbort } from './events.js';
+import { createNudger } from './pacing/nudger.js';
 import { watchPlayhead, type Playhead } from './pacing/playhead.js';
 import type { Adapter, HeaderReader, Player, ResponseKind } from './players/player.js';
 import { getParam } from './protocol/query.js';
 import { popularityOf } from './protocol/tag.js';
 import { startViewing, type Viewer, type Viewing } from './reporting/viewing.js';
+import type { Membership, RoomServer } from './rooms/membership.js';
 import type { IdleReason, Pace, PaceOptions, PaceState } from './types.js';
 
 /** Joins a player, through its adapter, to a viewing of whatever it loads. */
@@ -18,6 +20,8 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
   let viewing: Viewing | undefined;
   let source: string | null | undefined;
   let announced = '';
+  let membership: Membership | undefined;
+  let roomServer: RoomServer | undefined;
 
   const emit = (type: string, detail: object): boolean =>
     events.dispatchEvent(new CustomEvent(type, { detail }));
@@ -42,6 +46,7 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
     if (adPlaying) return 'ad';
     const busy = player.busy?.();
     if (busy) return busy;
+    if (options.room && !membership?.refused) return 'room';
     if (builtInRate() !== 1) return 'retimed';
     if (playhead?.overruled()) return 'chosen-rate';
   };
@@ -65,6 +70,7 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
       shiftMs: Math.abs(playhead?.shiftMs() ?? 0),
       positionMs: positionMs(),
       idle,
+      ...membership?.state(),
     };
   };
 
@@ -98,6 +104,7 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
       if (playhead?.media.readyState) viewing?.search(player.opaque);
       viewing?.update();
       playhead?.update();
+      membership?.update(playhead, source, roomServer);
     } finally {
       updating = false;
     }
@@ -123,7 +130,8 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
       };
     },
     steer: (phaseMs) => playhead?.steer(phaseMs),
-    onInfo({ forwardBufferMs }, until) {
+    onInfo({ forwardBufferMs, roomsUrl }, infoUrl, until) {
+      roomServer ??= [roomsUrl, infoUrl];
       if (options.forwardBuffer !== false && forwardBufferMs > 0) {
         player.setForwardBuffer?.(forwardBufferMs / 1000, until);
       }
@@ -169,6 +177,16 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
   };
   listen(window, 'pagehide pageshow', onPage, signal);
   update();
+
+  if (options.room) {
+    import('./rooms/membership.js')
+      .then(({ joinRoom }) => {
+        if (signal.aborted) return;
+        membership = joinRoom(options, signal, update, emit, hold, positionMs, createNudger);
+        update();
+      })
+      .catch(console.warn);
+  }
 
   return Object.defineProperties(
     events,

@@ -1,7 +1,8 @@
 import type { Mode } from './protocol/hint.js';
+import type { Member, MemberState } from './protocol/room.js';
 import type { PopularityClass, Tag } from './protocol/tag.js';
 
-export type { Mode, PopularityClass, Tag };
+export type { Member, MemberState, Mode, PopularityClass, Tag };
 
 export interface PaceOptions {
   /**
@@ -15,6 +16,12 @@ export interface PaceOptions {
   routing?: boolean;
   /** The first value of {@link Pace.enabled}. Default: true. */
   enabled?: boolean;
+  /** The id of a room to watch in, from `POST /api/rooms`. Media from elsewhere needs `server`. */
+  room?: string;
+  /** What the room's other members see this one as. */
+  name?: string;
+  /** Makes this member the room's host. It comes with the id. */
+  hostKey?: string;
 }
 
 /** Why a viewer cannot be steered. Of several, the first in this list is given. */
@@ -24,6 +31,8 @@ export type IdleReason =
   | 'ad'
   /** The player's own catch-up, such as for live latency, owns the rate. */
   | 'catch-up'
+  /** The viewer follows a room, and no hints. */
+  | 'room'
   /** The media at the playhead is retimed: its change of speed is built in. */
   | 'retimed'
   /** The viewer, the page or an extension chose a speed. */
@@ -34,6 +43,39 @@ export type IdleReason =
   | 'paused'
   /** Starting, seeking or stalled. */
   | 'buffering';
+
+export type RoomStatus =
+  /** Not yet in the room, or on the way back after losing the connection. */
+  | 'connecting'
+  | 'joined'
+  /** In the room, but the browser will not play until the viewer clicks or presses a key. */
+  | 'blocked'
+  /** For good. The player is on its own. */
+  | 'refused';
+
+export type RoomRefusal =
+  /** No such room, or it has expired. */
+  | 'unknown'
+  | 'full'
+  | 'forbidden'
+  /** The server would not accept what this member sent. */
+  | 'refused'
+  /** The server has no rooms. */
+  | 'no-rooms';
+
+export interface RoomState {
+  status: RoomStatus;
+  /** Why the status is `refused`. */
+  reason: RoomRefusal | undefined;
+  /** Everyone in the room, this member included. Empty while there is no connection. */
+  members: Member[];
+  /** The `id` of this member. */
+  you: string | undefined;
+  /** Whether this member's play, pause, seek and speed reach the others, or are undone. */
+  mayControl: boolean;
+  /** Whether the room stands still for a member who is buffering. */
+  waiting: boolean;
+}
 
 export interface PaceState {
   mode: Mode;
@@ -49,9 +91,13 @@ export interface PaceState {
   positionMs: number;
   /** Undefined while the viewer plays and follows hints. */
   idle: IdleReason | undefined;
+  /** Given the `room` option, from when the code for rooms has loaded. */
+  room?: RoomState;
 }
 
 export type PaceChangeEvent = CustomEvent<PaceState>;
+
+export type PaceRoomEvent = CustomEvent<RoomState>;
 
 export type PaceSegmentEvent = CustomEvent<{
   /** The URL that answered. */
@@ -65,6 +111,8 @@ export interface PaceEventMap {
   change: PaceChangeEvent;
   /** hls.js or Shaka has received a segment or an init segment. */
   segment: PaceSegmentEvent;
+  /** Anything in `state.room` has changed, a member's offset included. */
+  room: PaceRoomEvent;
 }
 
 /** The SDK, attached to one player. */

@@ -32,8 +32,16 @@ export interface Nudger {
   destroy(): void;
 }
 
-/** `onTimer` asks the owner to call `update()`. */
-export function createNudger(media: HTMLMediaElement, onTimer: () => void): Nudger {
+/**
+ * `onTimer` asks the owner to call `update()`. `speed` is the rate that counts as normal: phases
+ * and shifts are in time as it passes, not in the title's time.
+ */
+export function createNudger(
+  media: HTMLMediaElement,
+  onTimer: () => void,
+  speed = 1,
+  narrowBandMs = DEAD_BAND_MS,
+): Nudger {
   const isWebKit = /^Apple/.test(navigator.vendor);
   let mode: Mode = 'normal';
   let lastNudge: Mode | undefined;
@@ -46,10 +54,11 @@ export function createNudger(media: HTMLMediaElement, onTimer: () => void): Nudg
   let foundPreservesPitch = true;
   let timer: ReturnType<typeof setTimeout> | undefined;
 
-  const phaseMs = (): number => media.currentTime * 1000 - performance.now();
+  const phaseMs = (): number => (media.currentTime * 1000) / speed - performance.now();
+  const rateOf = (of: Mode): number => RATES[of] * speed;
   const shiftMs = (): number => (targetMs === undefined ? 0 : targetMs - phaseMs());
   const overruled = (): boolean =>
-    ![0, RATES[mode], RATES[suspended ?? mode]].includes(media.playbackRate) ||
+    ![0, rateOf(mode), rateOf(suspended ?? mode)].includes(media.playbackRate) ||
     performance.now() < yieldUntilMs;
 
   const enter = (next: Mode): void => {
@@ -61,7 +70,7 @@ export function createNudger(media: HTMLMediaElement, onTimer: () => void): Nudg
 
   const write = (next: Mode): void => {
     enter(next);
-    media.playbackRate = RATES[next];
+    media.playbackRate = rateOf(next);
     settledAtMs = performance.now() + SETTLE_MS;
     suspended = lastNudge;
   };
@@ -69,11 +78,11 @@ export function createNudger(media: HTMLMediaElement, onTimer: () => void): Nudg
   const update = (): void => {
     clearTimeout(timer);
     const rate = media.playbackRate;
-    if (suspended && rate === RATES[suspended]) enter(suspended);
+    if (suspended && rate === rateOf(suspended)) enter(suspended);
     suspended = rate && performance.now() >= settledAtMs ? undefined : lastNudge;
     if (!rate) return;
-    if (rate !== RATES[mode]) {
-      if (rate === 1) yieldUntilMs = performance.now() + YIELD_MS;
+    if (rate !== rateOf(mode)) {
+      if (rate === speed) yieldUntilMs = performance.now() + YIELD_MS;
       lastNudge = undefined;
       enter('normal');
     }
@@ -81,7 +90,7 @@ export function createNudger(media: HTMLMediaElement, onTimer: () => void): Nudg
     const distanceMs = Math.abs(shiftMs());
     let next: Mode = shiftMs() > 0 ? 'fast' : 'slow';
     const isWary = isWebKit || performance.now() < settledAtMs;
-    const deadBandMs = isWary ? WIDE_DEAD_BAND_MS : DEAD_BAND_MS;
+    const deadBandMs = isWary ? WIDE_DEAD_BAND_MS : narrowBandMs;
     const isFar = distanceMs > (next === mode ? LANDED_MS : deadBandMs);
     if (isFar && performance.now() < deadlineMs && !overruled()) {
       timer = setTimeout(onTimer, distanceMs / NUDGE);

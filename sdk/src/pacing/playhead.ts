@@ -7,7 +7,7 @@ const ADVANCED_SECONDS = 0.15;
 const HAVE_FUTURE_DATA = 3;
 
 const EVENTS =
-  'loadedmetadata play playing pause seeking seeked waiting ratechange timeupdate ended error';
+  'loadedmetadata canplay play playing pause seeking seeked waiting ratechange timeupdate ended error';
 
 /** One element's nudger, and whether its playhead is really advancing. */
 export interface Playhead extends Nudger {

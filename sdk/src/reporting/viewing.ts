@@ -25,7 +25,7 @@ export interface Viewer {
   sample: () => Sample | undefined;
   /** Heads for a phase, or with none returns to normal speed. */
   steer: (phaseMs?: number) => void;
-  onInfo: (info: Info, until: AbortSignal) => void;
+  onInfo: (info: Info, infoUrl: string, until: AbortSignal) => void;
   route: (itinerary: Itinerary) => void;
   /** Asks the owner to call `update()`. */
   onChange: () => void;
@@ -76,7 +76,7 @@ export function startViewing(source: string, viewer: Viewer, server?: string): V
   let timer: ReturnType<typeof setTimeout> | undefined;
 
   const onInfo = (info: Info, infoUrl: string): void => {
-    viewer.onInfo(info, signal);
+    viewer.onInfo(info, infoUrl, signal);
     if (!rebase && info.edges?.length) {
       viewer.route({
         edges: info.edges,
