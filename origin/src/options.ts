@@ -9,8 +9,9 @@ import {
   type PacingOptions,
 } from './pacing/options.js';
 import type { TopologyDescription } from './planning/topology/index.js';
+import { ROOM_DEFAULTS, ROOM_SHAPE, type RoomOptions } from './rooms/limits.js';
 
-export interface OriginOptions extends PacingOptions {
+export interface OriginOptions extends PacingOptions, RoomOptions {
   /** The folder to serve, or the URL of a server to stand in front of. */
   source: string;
   /** How many colors a tag has, from 1 to 16. */
@@ -52,6 +53,7 @@ export type OriginSettings = Required<Omit<OriginOptions, 'topology' | 'edges'>>
 
 export const ORIGIN_DEFAULTS: Omit<OriginSettings, 'source'> = {
   ...PACING_DEFAULTS,
+  ...ROOM_DEFAULTS,
   // The fewest that let neighboring edges differ on a planar map.
   colors: 4,
   edgeCapacityBytes: 2e9,
@@ -74,6 +76,7 @@ export const ORIGIN_DEFAULTS: Omit<OriginSettings, 'source'> = {
 
 const originSchema = z.strictObject({
   ...PACING_SHAPE,
+  ...ROOM_SHAPE,
   source: z.string('must name a folder or a URL').min(1, 'must name a folder or a URL'),
   colors: atLeast(1).int('must be a whole number').max(16, 'must be at most 16'),
   edgeCapacityBytes: atLeast(1, ' byte'),

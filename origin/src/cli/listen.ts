@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { InputError, messageOf } from '../errors.js';
+import { endTakenSockets } from '../http/upgrades.js';
 import { OptionError } from '../option-checks.js';
 import { count, type Settings, text } from './settings.js';
 
@@ -49,6 +50,7 @@ export async function listen(
 
   const stop = (): void => {
     server.close(() => void close().finally(() => process.exit()));
+    endTakenSockets(server);
     setTimeout(() => server.closeAllConnections(), DRAIN_MS).unref();
   };
   process.once('SIGINT', stop).once('SIGTERM', stop);

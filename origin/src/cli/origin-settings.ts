@@ -37,6 +37,10 @@ export const SERVE_SETTINGS: Settings<ServeOptions> = {
   forwardBufferMs: { flag: 'forward-buffer', kind: duration, help: 'how far players read ahead' },
   reportIntervalMs: { flag: 'report-interval', kind: duration, help: 'how often players report' },
   maxViewers: { flag: 'max-viewers', kind: count, help: 'viewers past this are served unpaced' },
+  maxRooms: { flag: 'max-rooms', kind: count, help: 'rooms held at once' },
+  maxRoomSize: { flag: 'max-room-size', kind: count, help: 'members of one room' },
+  maxMembers: { flag: 'max-members', kind: count, help: 'members of all rooms together' },
+  roomExpiryMs: { flag: 'room-expiry', kind: duration, help: 'how long a room may stand empty' },
   maxAgeMs: { flag: 'max-age', kind: duration, help: 'how long caches keep a file unchecked' },
   topology: { flag: 'topology', kind: text('file'), help: 'the network of edges; sets the colors' },
   secret: {

@@ -13,6 +13,7 @@ export function allowAnyOrigin(
   request: IncomingMessage,
   response: ServerResponse,
   next: () => void,
+  methods = 'GET, HEAD',
 ): void {
   const allowed = response.getHeader('Access-Control-Allow-Origin') ?? '*';
   response.setHeader('Access-Control-Allow-Origin', allowed);
@@ -22,7 +23,7 @@ export function allowAnyOrigin(
   if (request.method !== 'OPTIONS') return next();
 
   response.writeHead(204, {
-    'Access-Control-Allow-Methods': 'GET, HEAD',
+    'Access-Control-Allow-Methods': methods,
     // The wildcard does not cover Authorization.
     'Access-Control-Allow-Headers': '*, Authorization',
     'Access-Control-Max-Age': '86400',

@@ -214,6 +214,7 @@ export class EdgeAudience {
       // An address relative to the upstream's document would lead elsewhere from ours.
       edges:
         this.hooks.edges() ?? upstream?.edges.filter(({ url }) => /^(\/|\w+:)/.test(url)) ?? [],
+      roomsUrl: upstream?.roomsUrl && 'rooms',
     };
     sendJson(response, info);
   }

@@ -16,8 +16,10 @@ import { isConfined, pathOf, targetOf } from '../edge/target.js';
 import { messageOf } from '../errors.js';
 import { chooseAnswer } from './conditions.js';
 import { EdgeAudience } from './edge-audience.js';
+import { RoomTunnels } from './edge-rooms.js';
 import { sendError } from './errors.js';
 import { hasSecret, secretHeaders } from './secret.js';
+import { claimUpgrades, claimUpgradesOf, wantsWebSocket } from './upgrades.js';
 
 /** A request handler for `node:http`, or for `app.use` in Express. It answers every path. */
 export interface Edge {
@@ -41,6 +43,7 @@ export function createEdge(options: EdgeOptions): Edge {
   const dispatcher = new Agent();
   const counters = newCounters();
   const servers: Server[] = [];
+  const life = new AbortController();
   let node: EdgeNode | undefined;
   const ready = joinNetwork(settings).then((network) => {
     settings.cacheSizeBytes =
@@ -52,6 +55,7 @@ export function createEdge(options: EdgeOptions): Edge {
   ready.catch(() => undefined);
 
   const handle = (request: IncomingMessage, response: ServerResponse): void => {
+    claimUpgrades(request);
     if (node) return node.handle(request, response);
     ready.then(
       () => handle(request, response),
@@ -61,6 +65,7 @@ export function createEdge(options: EdgeOptions): Edge {
       },
     );
   };
+  claimUpgradesOf(() => [handle], life.signal);
   return Object.assign(handle, {
     ready,
     listen(port = 0, host = '127.0.0.1', onListening?: () => void): Server {
@@ -74,9 +79,11 @@ export function createEdge(options: EdgeOptions): Edge {
       storedEntries: node?.store.cache.count ?? 0,
     }),
     async close(): Promise<void> {
+      life.abort();
       await ready.catch(() => undefined);
       for (const server of servers.splice(0)) server.close().closeAllConnections();
       node?.audience.close();
+      node?.tunnels.close();
       await dispatcher.destroy();
     },
   });
@@ -86,6 +93,7 @@ export function createEdge(options: EdgeOptions): Edge {
 class EdgeNode {
   readonly store: Store;
   readonly audience: EdgeAudience;
+  readonly tunnels: RoomTunnels;
   private readonly responder: Responder;
   private readonly token: string;
   private quietUntilMs = 0;
@@ -128,6 +136,7 @@ class EdgeNode {
     this.store = store;
     this.audience = audience;
     this.token = tokenOf(settings.name);
+    this.tunnels = new RoomTunnels(settings, dispatcher, this.token);
     const hooks: Hooks = {
       ...fetcherHooks,
       chooseAnswer,
@@ -185,6 +194,9 @@ class EdgeNode {
       edgesPassed(request.headers).filter((token) => token === this.token).length > 1
     ) {
       return sendError(response, 508, 'The upstreams of these edges form a loop');
+    }
+    if (path.startsWith('/api/rooms/') && wantsWebSocket(request)) {
+      return this.tunnels.open(request, response, target);
     }
     return this.responder.respond({ request, response, target, arrivedAtMs });
   }

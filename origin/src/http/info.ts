@@ -12,6 +12,7 @@ export function serveInfo({ settings, edges }: OriginContext): RequestHandler {
       reportOnSegments: answersDirectly(request, settings),
       forwardBufferMs: settings.forwardBufferMs,
       edges,
+      roomsUrl: 'rooms',
     };
     response.set('Cache-Control', 'no-store').json(info);
   };

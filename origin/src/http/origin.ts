@@ -12,6 +12,7 @@ import {
   type Topology,
 } from '../planning/topology/index.js';
 import { repeat } from '../repeat.js';
+import { RoomServer } from '../rooms/server.js';
 import type { OriginContext } from './context.js';
 import { allowAnyOrigin } from './cors.js';
 import { answerErrors, refuseMethod } from './errors.js';
@@ -20,14 +21,16 @@ import { serveMedia } from './media.js';
 import { serveCounts } from './origin-counts.js';
 import { servePace } from './pace.js';
 import { Retiming } from './retimed/retiming.js';
+import { serveRooms } from './rooms.js';
 import { serveSdk } from './sdk.js';
 import { serveTitles } from './titles.js';
+import { claimUpgrades, claimUpgradesOf } from './upgrades.js';
 
 /** An Express app: mount it with `app.use`, or `listen` on it. */
 export interface Origin extends Express {
   /** Settles once the library has been read. Requests that come sooner wait for it. */
   readonly ready: Promise<void>;
-  /** Stops watching the library, planning and retiming. */
+  /** Stops watching the library, planning and retiming, and ends the sockets of rooms. */
   close(): Promise<void>;
 }
 
@@ -36,6 +39,7 @@ export function createOrigin(options: OriginOptions): Origin {
   const library = openLibrary(settings.source, { onProblem: settings.onProblem });
   const pacer = new Pacer({ ...settings, capacityBytes: settings.edgeCapacityBytes });
   const retiming = new Retiming(library, pacer, settings);
+  const rooms = new RoomServer(settings);
   const life = new AbortController();
   const router = express.Router();
 
@@ -67,7 +71,14 @@ export function createOrigin(options: OriginOptions): Origin {
   ready.catch(() => undefined);
 
   const app = express().disable('x-powered-by').disable('etag');
+  claimUpgradesOf(() => lineageOf(app), life.signal);
+  app.use((request, _, next) => {
+    claimUpgrades(request);
+    next();
+  });
   app.get('/healthz', (_, response) => void response.type('text').send('ok\n'));
+  // Rooms need no library, so their members are back before it has been read.
+  app.use(serveRooms(rooms));
   app.use(['/media', '/api', '/sdk'], (_, __, next) => ready.then(() => next()));
   app.use(router, answerErrors(settings.onProblem));
 
@@ -75,7 +86,7 @@ export function createOrigin(options: OriginOptions): Origin {
     ready,
     async close(): Promise<void> {
       life.abort();
-      await Promise.all([library.close(), retiming.close()]);
+      await Promise.all([library.close(), retiming.close(), rooms.close()]);
     },
   });
 }
@@ -92,6 +103,11 @@ function addRoutes(router: Router, context: OriginContext): void {
     router.route(path).all(allowAnyOrigin).get(handler).all(refuseMethod);
   }
   router.all('/api/counts', serveCounts(context));
+}
+
+/** An app, and those that it is mounted in. */
+function lineageOf(app: Express & { parent?: Express }): Express[] {
+  return app.parent ? [app, ...lineageOf(app.parent)] : [app];
 }
 
 async function loadTopology(topology: OriginOptions['topology']): Promise<Topology | undefined> {

@@ -13,8 +13,9 @@ const infoSchema = z.object({
   reportIntervalMs: z.number().positive(),
   forwardBufferMs: z.number(),
   edges: z.array(z.object({ name: z.string(), url: z.string(), color: z.string().optional() })),
+  roomsUrl: z.string().optional(),
 });
-export type UpstreamInfo = Pick<Info, 'reportIntervalMs' | 'forwardBufferMs' | 'edges'>;
+export type UpstreamInfo = Pick<Info, 'reportIntervalMs' | 'forwardBufferMs' | 'edges' | 'roomsUrl'>;
 
 export interface Reply {
   status: number;
