@@ -10,7 +10,7 @@ import { buildSync } from 'esbuild';
 const RECORD_TOLERANCE_BYTES = 100;
 
 /** What loads by dynamic import, by how its file's name begins. */
-const LAZY_PARTS = { route: 'routingBytes', membership: 'roomBytes' };
+const LAZY_PARTS = { route: 'routingBytes', dash: 'routingBytes', membership: 'roomBytes' };
 
 const budgetFile = new URL('../size-budget.json', import.meta.url);
 const budget = JSON.parse(readFileSync(budgetFile, 'utf8'));

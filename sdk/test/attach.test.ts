@@ -4,7 +4,13 @@ import { nudging, rig } from './support/rig.js';
 
 it('imports where there is no DOM', async () => {
   const sdk = await import('../src/global.js');
-  expect(Object.keys(sdk).sort()).toEqual(['attachHls', 'attachMedia', 'attachShaka']);
+  expect(Object.keys(sdk).sort()).toEqual([
+    'attach',
+    'attachDash',
+    'attachHls',
+    'attachMedia',
+    'attachShaka',
+  ]);
 });
 
 it('starts afresh on a new source', async () => {

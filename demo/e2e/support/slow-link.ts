@@ -1,16 +1,24 @@
 import { connect, createServer, type Socket } from 'node:net';
 import { listen, type Listener } from './listen.js';
 
-/** A second address for a local server, on which bytes take `delayMs` longer in each direction. */
-export function startSlowLink(serverUrl: string, delayMs: number): Promise<Listener> {
+/**
+ * A second address for a local server, on which bytes take `delayMs` longer in each direction, give
+ * or take up to `jitterMs`.
+ */
+export function startSlowLink(serverUrl: string, delayMs: number, jitterMs = 0): Promise<Listener> {
   const { hostname: host, port } = new URL(serverUrl);
   const options = { noDelay: true, allowHalfOpen: true };
 
-  // Timers of one length fire in the order they were set, which keeps the bytes in order.
   const forward = (from: Socket, to: Socket) => {
-    from.on('data', (bytes) => setTimeout(() => to.write(bytes), delayMs));
-    from.on('end', () => setTimeout(() => to.end(), delayMs));
-    from.on('close', () => setTimeout(() => to.destroySoon(), delayMs));
+    // Whichever timer fires takes the oldest step, which keeps the bytes in order.
+    const steps: (() => void)[] = [];
+    const later = (step: () => void) => {
+      steps.push(step);
+      setTimeout(() => steps.shift()!(), delayMs + jitterMs * (2 * Math.random() - 1));
+    };
+    from.on('data', (bytes) => later(() => to.write(bytes)));
+    from.on('end', () => later(() => to.end()));
+    from.on('close', () => later(() => to.destroySoon()));
     from.on('error', () => from.destroy());
   };
 

@@ -1,7 +1,7 @@
 import type { createNudger, Nudger } from '../pacing/nudger.js';
 
 /** Two members on opposite edges of this, each with a clock 3 ms off, are 20 ms apart. */
-const DEAD_BAND_MS = 7;
+export const DEAD_BAND_MS = 7;
 /** One reading can be off by a late audio callback. The median of these is not. */
 const READINGS = 5;
 export const READING_INTERVAL_MS = 80;
@@ -71,6 +71,8 @@ export function watchDrift(
       }
       if (readingsMs.length < READINGS) return;
       const medianMs = [...readingsMs].sort((a, b) => a - b)[READINGS >> 1]!;
+      // Otherwise the playhead is still slipping, and a nudge would aim at where it was.
+      if (Math.abs(offsetMs - medianMs) > DEAD_BAND_MS / 2) return;
       nudger.steer(nudger.phaseMs() - medianMs / speed);
       return medianMs;
     },

@@ -1,8 +1,9 @@
 import type { createNudger, Nudger } from '../pacing/nudger.js';
 import type { Playhead } from '../pacing/playhead.js';
-import { positionAt, type Command, type MemberState, type Timeline } from '../protocol/room.js';
+import type { Command, MemberState, Timeline } from '../protocol/room.js';
 import { takeControls } from './controls.js';
-import { READING_INTERVAL_MS, watchDrift } from './drift.js';
+import { DEAD_BAND_MS, READING_INTERVAL_MS, watchDrift } from './drift.js';
+import { isStill, positionAt } from './protocol.js';
 
 /** A nudge makes this up in 20 s. Beyond it, a jump is the lesser evil. */
 const FAR_MS = 1000;
@@ -107,8 +108,11 @@ export function createFollower(
     const aheadMs = (): number => (positionMs() - timeline.positionMs) / rate + atMs - serverMs;
     const farMs = commanded ? FAR_AFTER_COMMAND_MS : FAR_MS;
     const leadMs = Math.max(0, atMs - serverMs);
+    // While the room has yet to start, a seek costs nothing.
+    const behindMs = commanded && leadMs ? DEAD_BAND_MS : farMs;
     const isAstray =
-      aheadMs() - leadMs < -farMs ||
+      (commanded && media.ended) ||
+      aheadMs() - leadMs < -behindMs ||
       aheadMs() - leadMs > Math.max(LONGEST_WAIT_MS, allowanceMs + farMs);
     const sought = isAstray && chase(timeline, serverMs);
     if (!sought && !isAstray && !isHidden() && aheadMs() > (leadMs ? startLagMs : farMs))
@@ -119,6 +123,8 @@ export function createFollower(
       drift.rest();
       const waitMs = aheadMs() - startLagMs;
       if (waitMs > 1 && !isHidden() && (sought || !isAstray)) return wakeIn(waitMs);
+      // `play()` would start the title over.
+      if (media.ended) return;
       measuresStart = isReady() && Math.abs(waitMs) < READING_INTERVAL_MS / 4;
       controls.play();
     } else if (playhead.state() === 'p') {
@@ -170,14 +176,13 @@ export function createFollower(
 
     follow(timeline, serverMs) {
       clearTimeout(timer);
-      const isStill = timeline.paused || timeline.waiting;
+      const stands = isStill(timeline);
       if (timeline !== followed) {
         // A timeline that goes on as before, as after a reconnection, interrupts nothing.
         const changes =
           !followed ||
-          isStill ||
-          followed.paused ||
-          followed.waiting ||
+          stands ||
+          isStill(followed) ||
           Math.abs(positionAt(followed, serverMs) - positionAt(timeline, serverMs)) >
             FAR_AFTER_COMMAND_MS;
         if (changes) release();
@@ -191,10 +196,10 @@ export function createFollower(
       const roomMs = positionAt(timeline, serverMs);
       const isOver = roomMs >= endMs();
       if (isOver) {
-        // The last of the title plays out. `play()` would now start it over.
+        // The last of the title plays out.
         drift.rest();
         if (!media.ended && (media.paused || endMs() - positionMs() > FAR_MS)) standAt(endMs());
-      } else if (isStill) {
+      } else if (stands) {
         drift.rest();
         standAt(roomMs);
       } else if (setAside || controls.blocked()) {
@@ -206,7 +211,7 @@ export function createFollower(
       if (controls.blocked() || setAside || (catchingUp && !isOver)) return ['away', offsetMs];
       if (isOver || isReady()) return ['ready', offsetMs];
       // A seek that ends within the lead holds nobody up.
-      return !isStill && serverMs < timeline.atMs ? [] : ['buffering', offsetMs];
+      return !stands && serverMs < timeline.atMs ? [] : ['buffering', offsetMs];
     },
 
     release,

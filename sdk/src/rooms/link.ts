@@ -1,6 +1,7 @@
-import { ROOM_CLOSE, type MemberMessage, type ServerMessage } from '../protocol/room.js';
+import type { MemberMessage, ServerMessage } from '../protocol/room.js';
 import type { RoomRefusal } from '../types.js';
 import { createClock } from './clock.js';
+import { ROOM_CLOSE } from './protocol.js';
 
 /** A new connection learns the clock from a burst of pings, and then keeps it with a few. */
 const BURST_PINGS = 10;

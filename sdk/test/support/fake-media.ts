@@ -11,6 +11,16 @@ export class FakeMedia extends EventTarget {
   rateWrites: number[] = [];
   /** Stands still without saying so. */
   frozen = false;
+  duration = 3600;
+  /** What is buffered, in seconds. */
+  ranges = [[0, 3600]];
+  /** How long a seek takes. */
+  seekMs = 30;
+  /** Every time that was assigned to `currentTime`, which `seek()` does not count as. */
+  seekWrites: number[] = [];
+  /** Rejects `play()`, as a browser does before the first click. */
+  blocksAutoplay = false;
+  #seekTimer: ReturnType<typeof setTimeout> | undefined;
   #rate = 1;
   #seconds = 0;
   #settledAtMs = performance.now();
@@ -20,6 +30,20 @@ export class FakeMedia extends EventTarget {
     if (moving) this.#seconds += ((performance.now() - this.#settledAtMs) / 1000) * this.#rate;
     this.#settledAtMs = performance.now();
     return this.#seconds;
+  }
+
+  set currentTime(seconds) {
+    this.seekWrites.push(seconds);
+    this.seek(seconds);
+  }
+
+  get buffered() {
+    const { ranges } = this;
+    return {
+      length: ranges.length,
+      start: (at: number) => ranges[at]![0],
+      end: (at: number) => ranges[at]![1],
+    };
   }
 
   get phaseMs() {
@@ -43,7 +67,9 @@ export class FakeMedia extends EventTarget {
   }
 
   play() {
+    if (this.blocksAutoplay) return Promise.reject(new DOMException('', 'NotAllowedError'));
     this.change({ paused: false, readyState: 4 }, 'playing');
+    return Promise.resolve();
   }
 
   pause() {
@@ -55,9 +81,10 @@ export class FakeMedia extends EventTarget {
   }
 
   seek(seconds: number) {
-    this.change({ seeking: true }, 'seeking');
+    this.change({ seeking: true, ended: false }, 'seeking');
     this.#seconds = seconds;
-    setTimeout(() => this.change({ seeking: false }, 'seeked'), 30);
+    clearTimeout(this.#seekTimer);
+    this.#seekTimer = setTimeout(() => this.change({ seeking: false }, 'seeked'), this.seekMs);
   }
 
   load(src: string) {

@@ -17,6 +17,7 @@ export class FakeNode {
     reportOnSegments: true,
     forwardBufferMs: 30_000,
     edges: [],
+    roomsUrl: 'rooms',
   };
   urls: string[] = [];
   reports: Report[] = [];
@@ -74,7 +75,7 @@ export function rig(options?: PaceOptions, extra: Partial<Player> = {}, node = n
 
   const pass = (ms: number) => vi.advanceTimersByTimeAsync(ms);
   const play = async () => {
-    media.play();
+    await media.play();
     await pass(1000);
   };
   /** Has the node ask for a shift, and lets the next report go by. */
