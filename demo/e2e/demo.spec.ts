@@ -72,6 +72,7 @@ test('the demo paces its viewers, and every control works by keyboard', async ({
   await expect(status).toHaveText('Closing');
   const viewers = page.getByRole('list', { name: 'Viewers' });
   await expect(viewers.getByRole('img', { name: 'Tag 0000, low popularity' })).toHaveCount(3);
+  await expect(page.getByRole('link', { name: /^Top short: \w+ Tag 0*1/i })).toBeInViewport();
 
   await press(page, 'Pacing');
   await expect(status).toHaveText('Pacing off');
@@ -169,4 +170,42 @@ test('on a phone with reduced motion, the demo waits for Play, fits, is accessib
   await ending!.waitForElementState('hidden');
   await expect.poll(each(page, 'paused')).toEqual([false, false, false]);
   for (const { currentTime } of await videos(page)) expect(currentTime).toBeLessThan(20);
+});
+
+test('an invitation brings a second page into the room, and a pause reaches both', async ({
+  page,
+  context,
+  demoUrl,
+}) => {
+  const paused = (of: Page) => () =>
+    of.locator('video').evaluate((video: HTMLVideoElement) => video.paused);
+  const members = (of: Page) => of.getByRole('list', { name: 'Members' }).getByRole('listitem');
+  await context.grantPermissions(['clipboard-read', 'clipboard-write']);
+  await page.goto(`${demoUrl}/room.html`);
+  const name = page.getByRole('textbox', { name: 'Name of player 1' });
+  await name.fill('<b>Ibis</b>');
+  await name.press('Enter');
+  await press(page, 'Copy link');
+  await expect(button(page, 'Copied')).toBeVisible();
+  const link = await page.evaluate(() => navigator.clipboard.readText());
+  await expect(members(page)).toHaveText([/<b>Ibis<\/b>/]);
+  await page.locator('video').evaluate((video: HTMLVideoElement) => video.play());
+
+  const guest = await context.newPage();
+  await guest.setViewportSize({ width: 375, height: 740 });
+  await guest.goto(link);
+  await expect(members(guest)).toHaveText([/<b>Ibis<\/b>.*Ready.*\d ms/s, /you.*Ready/s]);
+  await expect(members(page)).toHaveCount(2);
+  await expect.poll(paused(guest)).toBe(false);
+
+  await guest.locator('video').press('Space');
+  await expect.poll(paused(page)).toBe(true);
+  await expect(page.getByRole('status')).toHaveText('Paused together');
+  expect(await guest.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
+  expect((await new AxeBuilder({ page: guest }).analyze()).violations).toEqual([]);
+
+  await guest.goto(`${demoUrl}/room.html#gone`);
+  await expect(guest.getByRole('alert')).toContainText('There is no such room');
+  await button(guest, 'Start a new room').click();
+  await expect(members(guest)).toHaveCount(1);
 });

@@ -52,3 +52,8 @@ export function svg(
 export function prefersStillness(): boolean {
   return matchMedia('(prefers-reduced-motion: reduce)').matches;
 }
+
+/** Opens this page again: in a window rather than a tab, so that both can be seen at once. */
+export function openSecondWindow(): void {
+  open(location.href, '_blank', 'noopener,width=440,height=860');
+}

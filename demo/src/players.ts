@@ -18,7 +18,8 @@ export interface Opening {
   startS: number;
   /** For a player that the SDK cannot route. */
   edgeUrl?: string;
-  onSegment: OnSegment;
+  options?: PaceOptions;
+  onSegment?: OnSegment;
   onFault: () => void;
 }
 
@@ -35,8 +36,7 @@ const absolute = (path: string): string => new URL(path, document.baseURI).href;
 
 export function openHls(
   url: string,
-  { video, startS, onSegment, onFault }: Opening,
-  options?: PaceOptions,
+  { video, startS, options, onSegment, onFault }: Opening,
 ): Player {
   const hls = new Hls({ startPosition: startS });
   hls.on(Hls.Events.ERROR, (_event, { fatal }) => {
@@ -45,33 +45,33 @@ export function openHls(
   hls.on(Hls.Events.FRAG_LOADED, (_event, { frag, networkDetails }) => {
     if (String(frag.type) !== 'main' || frag.sn === 'initSegment') return;
     const cacheStatus = (networkDetails as XMLHttpRequest).getResponseHeader('Cache-Status');
-    onSegment(frag.start, frag.start + frag.duration, sourceOf(cacheStatus));
+    onSegment?.(frag.start, frag.start + frag.duration, sourceOf(cacheStatus));
   });
   hls.loadSource(absolute(url));
   hls.attachMedia(video);
   return { pace: attachHls(hls, options), destroy: () => hls.destroy() };
 }
 
-function openShaka({ video, startS, onSegment, onFault }: Opening): Player {
+function openShaka({ video, startS, options, onSegment, onFault }: Opening): Player {
   const player = new shaka.Player();
   player.getNetworkingEngine()?.registerResponseFilter((_type, { headers }, context) => {
     if (context?.stream?.type !== 'video' || !context.segment) return;
     const { segment } = context;
-    onSegment(segment.getStartTime(), segment.getEndTime(), sourceOf(headers['cache-status']));
+    onSegment?.(segment.getStartTime(), segment.getEndTime(), sourceOf(headers['cache-status']));
   });
   player
     .attach(video)
     .then(() => player.load(absolute(`${CLIP_PATH}/index.mpd`), startS))
     .catch(onFault);
-  return { pace: attachShaka(player), destroy: () => void player.destroy() };
+  return { pace: attachShaka(player, options), destroy: () => void player.destroy() };
 }
 
-function openBare({ video, startS, edgeUrl }: Opening): Player {
+function openBare({ video, startS, edgeUrl, options }: Opening): Player {
   video.preload = 'auto';
   video.src = edgeUrl ? `${edgeUrl}/${CLIP_PATH}` : absolute(CLIP_PATH);
   video.currentTime = startS;
   return {
-    pace: attachMedia(video, { server: edgeUrl, routing: false }),
+    pace: attachMedia(video, { server: edgeUrl, routing: false, ...options }),
     destroy() {
       video.removeAttribute('src');
       video.load();

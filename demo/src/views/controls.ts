@@ -1,9 +1,6 @@
 import type { Audience } from '../audience.js';
-import { find, setAttribute, setIcon } from '../dom.js';
+import { find, openSecondWindow, setAttribute, setIcon } from '../dom.js';
 import type { View } from './view.js';
-
-/** A window rather than a tab, so that both can be seen at once. */
-const WINDOW_FEATURES = 'noopener,width=440,height=860';
 
 export function controls(audience: Audience): View {
   const button = (id: string, action: () => unknown): HTMLElement => {
@@ -14,7 +11,7 @@ export function controls(audience: Audience): View {
   const pacing = button('#pacing', () => audience.setPacing(!audience.pacing));
   const add = button('#add', () => audience.add());
   const play = button('#play', () => audience.setPlaying(!audience.playing));
-  button('#window', () => open(location.href, '_blank', WINDOW_FEATURES));
+  button('#window', openSecondWindow);
   button('#restart', () => audience.start());
 
   return () => {

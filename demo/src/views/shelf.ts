@@ -12,8 +12,9 @@ export function shelf(network: Network): View {
   const cards = new Map<string, HTMLElement>();
 
   return () => {
-    // By name and not by rank, so that a button never moves from under the pointer.
     const titles = network.titles.filter(({ id }) => id !== CLIP_ID);
+    showTopTitle(titles.find(({ tag }) => tag.includes('1')));
+    // By name and not by rank, so that a button never moves from under the pointer.
     for (const title of titles.sort((a, b) => a.id.localeCompare(b.id))) {
       const card = cards.get(title.id) ?? list.appendChild(createCard(title, network));
       cards.set(title.id, card);
@@ -22,6 +23,14 @@ export function shelf(network: Network): View {
       showTag(part(card, 'tag'), title.tag);
     }
   };
+}
+
+/** The clip has no color, so the head of the page shows the best-ranked title that has one. */
+function showTopTitle(title: Title | undefined): void {
+  const link = find('#top-title');
+  link.hidden = !title;
+  setText(part(link, 'name'), title?.id ?? '');
+  showTag(part(link, 'tag'), title?.tag);
 }
 
 function createCard({ id, urls: [path = ''] }: Title, network: Network): HTMLElement {
@@ -55,13 +64,14 @@ function createCard({ id, urls: [path = ''] }: Title, network: Network): HTMLEle
     const opening: Opening = {
       video,
       startS: 0,
+      options: { routing: false },
       onSegment: (_startS, _endS, source) => note.append(sourceMark(source, network.edges)),
       onFault() {
         stop();
         setText(note, 'It did not play.');
       },
     };
-    player = openHls(url, opening, { routing: false });
+    player = openHls(url, opening);
     showWatching();
   };
   watch.addEventListener('click', () => (player ? stop() : play()));
