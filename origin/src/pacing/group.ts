@@ -19,12 +19,15 @@ export class Group implements Delegate {
   highestMs = Infinity;
   /** Until then the target comes from upstream, and may lie beyond every member. */
   advisedUntilMs = -Infinity;
+  /** Has a member who takes no hints, as of the last `review`. */
+  anchored: boolean;
   /** The nearest that any member is to the target, as of the last `review`. */
   private reachedMs = 0;
 
   constructor(founder: Viewer) {
     this.members.add(founder);
     this.targetMs = founder.phaseMs;
+    this.anchored = !founder.follows;
   }
 
   /**
@@ -32,11 +35,13 @@ export class Group implements Delegate {
    * has left, and a member who cannot be steered is where the group is.
    */
   review(nowMs: number): void {
+    this.anchored = false;
     let lastMs = Infinity;
     let firstMs = -Infinity;
     this.lowestMs = -Infinity;
     this.highestMs = Infinity;
     for (const member of this.members) {
+      this.anchored ||= !member.follows;
       const phaseMs = member.phaseAt(nowMs);
       lastMs = Math.min(lastMs, phaseMs);
       firstMs = Math.max(firstMs, phaseMs);

@@ -14,6 +14,8 @@ const LANDED_MS = 3;
 const DEAD_BAND_MS = 15;
 /** An error under this could be noise, and has to show in two reports running. */
 const NOISE_MS = 60;
+/** Viewers who take no hints and are this near are held together by something else: a room. */
+const IN_STEP_MS = 50;
 /** Up to this many viewers, planning is cheap enough to answer a newcomer's first report. */
 const SMALL_AUDIENCE = 32;
 /** Merge trees span minutes, so they are planned anew only every so many report intervals. */
@@ -77,12 +79,14 @@ export class MergeStrategy implements Strategy {
   }
 
   delegates(): Iterable<Group> {
+    this.joinAnchored();
     return this.groups;
   }
 
   plan(title: PacedTitle, nowMs: number): void {
     if (title.live) return;
     const endPhaseMs = (title.durationMs ?? Infinity) - nowMs;
+    this.joinAnchored();
     for (const group of this.groups) group.review(nowMs);
     this.joinNear(endPhaseMs, nowMs);
     if (nowMs < this.treesDueMs || title.durationMs === undefined) return;
@@ -133,7 +137,24 @@ export class MergeStrategy implements Strategy {
     }
   }
 
+  /** These have no place to meet, as none of them can move, but they have met already. */
+  private joinAnchored(): void {
+    const line = [...this.groups].filter(({ anchored }) => anchored);
+    let kept: Group | undefined;
+    for (const group of line.sort((a, b) => a.targetMs - b.targetMs)) {
+      kept = kept && group.targetMs - kept.targetMs <= IN_STEP_MS ? this.unite(kept, group) : group;
+    }
+  }
+
   private merge(one: Group, other: Group, targetMs: number, nowMs: number): void {
+    const kept = this.unite(one, other);
+    kept.targetMs = targetMs;
+    kept.headingMs = undefined;
+    kept.review(nowMs);
+  }
+
+  /** Returns the larger, which now holds the members of both. */
+  private unite(one: Group, other: Group): Group {
     const [kept, dissolved] = one.members.size > other.members.size ? [one, other] : [other, one];
     for (const member of dissolved.members) {
       kept.members.add(member);
@@ -141,9 +162,7 @@ export class MergeStrategy implements Strategy {
     }
     dissolved.members.clear();
     this.groups.delete(dissolved);
-    kept.targetMs = targetMs;
-    kept.headingMs = undefined;
-    kept.review(nowMs);
+    return kept;
   }
 
   /** Hysteresis: every rate write can be heard, so a nudge starts reluctantly and ends exactly. */

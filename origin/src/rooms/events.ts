@@ -2,9 +2,7 @@ import type { MemberMessage, ServerMessage, Timeline } from '../../../sdk/src/pr
 
 /** Events and effects are plain data with no secrets, so they can pass between processes. */
 export type RoomEvent = { link: string } & (
-  | JoinEvent
-  | Extract<MemberMessage, { type: 'command' | 'status' }>
-  | { type: 'leave' }
+  JoinEvent | Extract<MemberMessage, { type: 'command' | 'status' }> | { type: 'leave' }
 );
 
 export interface JoinEvent {

@@ -63,7 +63,11 @@ export class MemoryRoomStore implements RoomStore {
       this.drop(longestEmpty);
     }
     const predatesServer = createdAtMs < Math.floor(this.startedAtMs);
-    const held = { id, room: new Room({ rules, maxSize, predatesServer }, nowMs), links: new Map() };
+    const held = {
+      id,
+      room: new Room({ rules, maxSize, predatesServer }, nowMs),
+      links: new Map(),
+    };
     this.rooms.set(id, held);
     return held;
   }

@@ -15,7 +15,10 @@ const infoSchema = z.object({
   edges: z.array(z.object({ name: z.string(), url: z.string(), color: z.string().optional() })),
   roomsUrl: z.string().optional(),
 });
-export type UpstreamInfo = Pick<Info, 'reportIntervalMs' | 'forwardBufferMs' | 'edges' | 'roomsUrl'>;
+export type UpstreamInfo = Pick<
+  Info,
+  'reportIntervalMs' | 'forwardBufferMs' | 'edges' | 'roomsUrl'
+>;
 
 export interface Reply {
   status: number;
