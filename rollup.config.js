@@ -13,7 +13,12 @@ const sdkEntries = {
   protocol: 'sdk/src/protocol/index.ts',
 };
 const external = (id) => !/^[./]|^[a-z]:\\|^(sdk|origin|demo)\//i.test(id);
-const modules = (chunks) => ({ dir: 'dist', chunkFileNames: `${chunks}/[name].js` });
+const modules = (chunks) => ({
+  dir: 'dist',
+  chunkFileNames: `${chunks}/[name].js`,
+  // Hoisting leaves bare imports, which an application's bundler warns of.
+  hoistTransitiveImports: false,
+});
 
 /**
  * Members of the SDK's inner objects, which no application's minifier may shorten. None may also be
