@@ -1,5 +1,5 @@
-/** About 40 s of pings, in which two clocks 50 parts per million apart drift by 2 ms. */
-const EXCHANGES_KEPT = 20;
+/** A minute of pings, in which two clocks 50 parts per million apart drift by 3 ms. */
+const EXCHANGES_KEPT = 30;
 /** Fewer may all have met the same queue. */
 const EXCHANGES_NEEDED = 3;
 /** Browsers round their clocks, so sound bounds can cross by this much. */

@@ -61,6 +61,8 @@ export function createFollower(
   let setAside = false;
   /** A pause leaves a frame near `currentTime` on show. Only a seek shows the very one. */
   let showsExactFrame = false;
+  /** Seeking for a command, in the hope of being done before the room starts. */
+  let racesLead = false;
   let allowanceMs = FIRST_ALLOWANCE_MS;
   let soughtAtMs = -Infinity;
   let startLagMs = 0;
@@ -106,8 +108,13 @@ export function createFollower(
     const { atMs, rate } = timeline;
     /** How long the room will take to get to the playhead. */
     const aheadMs = (): number => (positionMs() - timeline.positionMs) / rate + atMs - serverMs;
-    const farMs = commanded ? FAR_AFTER_COMMAND_MS : FAR_MS;
     const leadMs = Math.max(0, atMs - serverMs);
+    // A seek that lost the race has filled the buffer, so a second is quicker than a long nudge.
+    if (racesLead && !media.seeking) {
+      racesLead = false;
+      commanded ||= !leadMs;
+    }
+    const farMs = commanded ? FAR_AFTER_COMMAND_MS : FAR_MS;
     // While the room has yet to start, a seek costs nothing.
     const behindMs = commanded && leadMs ? DEAD_BAND_MS : farMs;
     const isAstray =
@@ -117,6 +124,7 @@ export function createFollower(
     const sought = isAstray && chase(timeline, serverMs);
     if (!sought && !isAstray && !isHidden() && aheadMs() > (leadMs ? startLagMs : farMs))
       controls.pause();
+    if (commanded) racesLead = leadMs > 0 && media.seeking;
     commanded = false;
 
     if (media.paused) {

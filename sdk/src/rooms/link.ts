@@ -3,9 +3,13 @@ import type { RoomRefusal } from '../types.js';
 import { createClock } from './clock.js';
 import { ROOM_CLOSE } from './protocol.js';
 
-/** A new connection learns the clock from a burst of pings, and then keeps it with a few. */
-const BURST_PINGS = 10;
-const BURST_INTERVAL_MS = 100;
+/**
+ * On a new connection, each pause between pings is this much longer than the last. That gives the
+ * clock at once, and betters it for some seconds more, by when the page is less busy loading.
+ */
+const PING_STEP_MS = 15;
+/** Some five seconds' worth. */
+const QUICK_PINGS = 25;
 const PING_INTERVAL_MS = 2000;
 /** A socket whose network has gone can look open for minutes. */
 const SILENCE_MS = 8000;
@@ -66,8 +70,8 @@ export function openLink(url: string, owner: LinkOwner): Link {
     if (clientMs - (askedAtMs ??= clientMs) > SILENCE_MS) return onClose();
     send({ type: 'ping', clientMs });
     // Only a connection that lasts ends the back-off.
-    if (++pings > BURST_PINGS) retryMs = FIRST_RETRY_MS;
-    timer = setTimeout(ping, pings < BURST_PINGS ? BURST_INTERVAL_MS : PING_INTERVAL_MS);
+    if (++pings > QUICK_PINGS) retryMs = FIRST_RETRY_MS;
+    timer = setTimeout(ping, pings <= QUICK_PINGS ? pings * PING_STEP_MS : PING_INTERVAL_MS);
   };
 
   const onMessage = ({ data }: MessageEvent<string>): void => {

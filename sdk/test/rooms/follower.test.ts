@@ -6,6 +6,7 @@ describe('joining late', () => {
     const { media, room, pass, offsetMs } = await roomRig();
     media.seekMs = seekMs;
     room.command({ paused: false, positionMs: 60_000 });
+    room.timeline.atMs -= 10_000;
     await pass(4000);
     expect(offsetMs()).toBeLessThan(2);
     expect([media.seekWrites.length, media.rateWrites, room.all('command')]).toEqual([1, [], []]);
@@ -20,6 +21,15 @@ describe('joining late', () => {
     expect(offsetMs()).toBeLessThan(10);
     expect(room.all('status')[0]!.state).toBe('away');
   });
+});
+
+it('seeks again rather than nudge for long, if a command’s seek outlasts the lead', async () => {
+  const { media, room, pass, offsetMs } = await watching();
+  media.seekMs = 600;
+  room.command({ positionMs: 900_000 });
+  await pass(2000);
+  expect(offsetMs()).toBeLessThan(2);
+  expect([media.seekWrites.length, media.rateWrites]).toEqual([3, []]);
 });
 
 describe('the viewer’s controls', () => {
