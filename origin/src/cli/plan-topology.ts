@@ -1,10 +1,10 @@
-import { stat } from 'node:fs/promises';
 import { parse } from 'node:path';
 import { type Command, Option } from 'commander';
 import { MAX_COLORS } from '../coloring/pattern.js';
 import { COLOR_AREA_SHARE } from '../coloring/plan.js';
 import { ORIGIN_HOPS } from '../coloring/separators.js';
 import { UsageError } from '../errors.js';
+import { isSameFile } from '../input-files.js';
 import { readCounts } from '../planning/counts.js';
 import { readTopology } from '../planning/topology/index.js';
 import {
@@ -118,11 +118,6 @@ async function planFile(file: string, flags: Flags): Promise<void> {
   if (html !== undefined) await writePage(html, planPage(parse(file).name, topology, plan));
   console.log(flags.json ? JSON.stringify(plan, undefined, 2) : planText(plan));
   if (html !== undefined && !flags.json) console.log(`\nWrote ${html}`);
-}
-
-async function isSameFile(...files: [string, string]): Promise<boolean> {
-  const [a, b] = await Promise.all(files.map((file) => stat(file).catch(() => undefined)));
-  return a !== undefined && a.ino === b?.ino && a.dev === b.dev;
 }
 
 function between(flag: string, least: number, most: number): (text: string) => number {
