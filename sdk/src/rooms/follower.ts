@@ -14,6 +14,8 @@ const LONGEST_WAIT_MS = 3000;
 /** How far ahead of a moving room a seek aims. It doubles each time that it was not enough. */
 const FIRST_ALLOWANCE_MS = 750;
 const LAST_ALLOWANCE_MS = 12_000;
+/** The allowance is also at least this many times what the last seek took. */
+const SEEK_MARGIN = 1.25;
 /** After this long without a seek, a device is no longer taken for slow. */
 const CALM_MS = 30_000;
 /** The most that is allowed for the time from `play()` until the playhead moves. */
@@ -65,6 +67,8 @@ export function createFollower(
   let racesLead = false;
   let allowanceMs = FIRST_ALLOWANCE_MS;
   let soughtAtMs = -Infinity;
+  /** How long the last seek took. Undefined until it is over. */
+  let seekTookMs: number | undefined = 0;
   let startLagMs = 0;
   let measuresStart = false;
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -93,9 +97,12 @@ export function createFollower(
     if (sinceMs > CALM_MS) allowanceMs = FIRST_ALLOWANCE_MS;
     else if (!commanded) {
       if (!isReady() || sinceMs < 2 * allowanceMs) return false;
-      allowanceMs = Math.min(2 * allowanceMs, LAST_ALLOWANCE_MS);
+      allowanceMs *= 2;
     }
+    const neededMs = SEEK_MARGIN * (seekTookMs ?? 0);
+    allowanceMs = Math.min(Math.max(allowanceMs, neededMs), LAST_ALLOWANCE_MS);
     soughtAtMs = performance.now();
+    seekTookMs = undefined;
     const hasLead = serverMs < timeline.atMs;
     catchingUp ||= !hasLead && !commanded;
     // A hidden tab cannot count on the timer that would end a cue.
@@ -198,6 +205,7 @@ export function createFollower(
         followed = timeline;
       }
       if (media.error) return ['away'];
+      if (isReady()) seekTookMs ??= performance.now() - soughtAtMs;
       const hasSpeed = drift.setSpeed(timeline.rate);
       if (!hasSpeed) wakeIn(READING_INTERVAL_MS);
 

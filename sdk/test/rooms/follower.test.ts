@@ -17,7 +17,7 @@ describe('joining late', () => {
     media.seekMs = 5000;
     room.command({ paused: false, positionMs: 60_000 });
     await pass(60_000);
-    expect(media.seekWrites.length).toBeLessThanOrEqual(4);
+    expect(media.seekWrites.length).toBe(2);
     expect(offsetMs()).toBeLessThan(10);
     expect(room.all('status')[0]!.state).toBe('away');
   });
