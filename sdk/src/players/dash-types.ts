@@ -24,3 +24,9 @@ export interface DashResponse {
   url?: string;
   headers?: Record<string, string>;
 }
+
+/** Feeds one source buffer. dash.js types these as `any`. */
+export interface DashProcessor {
+  getType(): string;
+  getBuffer(): { getAllBufferRanges(): TimeRanges };
+}

@@ -1,7 +1,7 @@
 import type { MediaPlayerClass, MediaPlayerSettingClass } from 'dashjs';
 import { guard, onAbort } from '../events.js';
 import type { DashRouter } from './dash-routing.js';
-import type { DashRequest, DashResponse } from './dash-types.js';
+import type { DashProcessor, DashRequest, DashResponse } from './dash-types.js';
 import { findFirstFrame } from './first-frame.js';
 import type { Host, Player } from './player.js';
 
@@ -112,9 +112,9 @@ export function adaptDash(dashPlayer: DashPlayer, host: Host): Player {
     firstFrameSeconds() {
       // The element's own ranges begin with the later of audio and video.
       const startSeconds = ask(() => {
-        const processors = player.getActiveStream()!.getStreamProcessors();
+        const processors = player.getActiveStream()!.getStreamProcessors() as DashProcessor[];
         const video = processors.find((processor) => processor.getType() === 'video')!;
-        return (video.getBuffer()!.getAllBufferRanges() as TimeRanges).start(0);
+        return video.getBuffer().getAllBufferRanges().start(0);
       });
       // A DASH timeline is presentation time already, and its segment lengths may be nominal.
       if (startSeconds !== undefined) firstFrame.measure(startSeconds, () => [0]);
