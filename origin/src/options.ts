@@ -42,6 +42,10 @@ export interface OriginOptions extends PacingOptions, RoomOptions {
   topology?: string | TopologyDescription;
   /** The edges that the SDK may choose from. By default, those of the topology. */
   edges?: EdgeInfo[];
+  /** A Redis through which several origins share popularity, tags, groups and rooms. */
+  redis?: string;
+  /** Where a single origin keeps popularity and tags across restarts. */
+  stateDir?: string;
   /** Shared by all nodes. Without it, edges cannot send their counts. */
   secret?: string;
   /** Hears of what goes wrong while serving, such as a broken manifest. Default: standard error. */
@@ -70,6 +74,8 @@ export const ORIGIN_DEFAULTS: Omit<OriginSettings, 'source'> = {
   ffmpegPath: '',
   // The stereo sound of several feature films.
   audioCacheBytes: 1e9,
+  redis: '',
+  stateDir: '',
   secret: '',
   onProblem: (error) => console.error(`paceline: ${error.message}`),
 };
@@ -101,6 +107,10 @@ const originSchema = z.strictObject({
       'must be a list',
     )
     .optional(),
+  redis: z
+    .string('must be a URL')
+    .regex(/^(rediss?:\/\/.+)?$/i, 'must be a URL such as redis://127.0.0.1:6379'),
+  stateDir: z.string('must name a folder'),
   secret,
   onProblem: callback<OriginSettings['onProblem']>(),
 });

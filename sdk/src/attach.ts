@@ -28,9 +28,7 @@ export function attach(adapter: Adapter, options: PaceOptions = {}): Pace {
 
   /** The playhead on the player's own clock, from the first frame. */
   const playedMs = (): number =>
-    playhead
-      ? Math.max(0, playhead.media.currentTime - (player.firstFrameSeconds?.() ?? 0)) * 1000
-      : 0;
+    playhead ? Math.max(0, playhead.seconds() - (player.firstFrameSeconds?.() ?? 0)) * 1000 : 0;
 
   /** The speed that is built into the media at the playhead. */
   const builtInRate = (): number => {

@@ -43,6 +43,12 @@ export const SERVE_SETTINGS: Settings<ServeOptions> = {
   roomExpiryMs: { flag: 'room-expiry', kind: duration, help: 'how long a room may stand empty' },
   maxAgeMs: { flag: 'max-age', kind: duration, help: 'how long caches keep a file unchecked' },
   topology: { flag: 'topology', kind: text('file'), help: 'the network of edges; sets the colors' },
+  redis: { flag: 'redis', kind: text('url'), help: 'share state with other origins through Redis' },
+  stateDir: {
+    flag: 'state-dir',
+    kind: text('folder'),
+    help: 'keep popularity and tags across restarts',
+  },
   secret: {
     flag: 'secret',
     kind: text('text'),

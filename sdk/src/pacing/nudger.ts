@@ -12,6 +12,8 @@ const LANDED_MS = 1;
 const YIELD_MS = 30_000;
 /** A nudge that takes twice its time and this much more is not working, and ends. */
 const GRACE_MS = 2000;
+/** Firefox's step of 40 ms, with room for a late one. */
+const MAX_STEP_SECONDS = 0.06;
 
 /**
  * The one place that writes `playbackRate`. It steers the element's phase, which is its playhead
@@ -20,7 +22,12 @@ const GRACE_MS = 2000;
  */
 export interface Nudger {
   mode(): Mode;
+  /** The playhead, as finely as it can be known. */
+  seconds(): number;
+  /** Call this on `timeupdate`, which Firefox fires just after a step. */
+  noteStep(): void;
   phaseMs(): number;
+
   /** What is left to gain; negative to lose. */
   shiftMs(): number;
   /** Whether someone else has set the rate. Zero is no choice: players use it while buffering. */
@@ -54,7 +61,17 @@ export function createNudger(
   let foundPreservesPitch = true;
   let timer: ReturnType<typeof setTimeout> | undefined;
 
-  const phaseMs = (): number => (media.currentTime * 1000) / speed - performance.now();
+  // Firefox moves `currentTime` in steps wider than the dead band, which would start needless
+  // nudges. There the time is carried forward from the last step, unless it has stalled or jumped.
+  let stepSeconds = NaN;
+  let stepAtMs = 0;
+  const seconds = (): number => {
+    const carried = stepSeconds + ((performance.now() - stepAtMs) / 1000) * media.playbackRate;
+    const staleSeconds = carried - media.currentTime;
+    const isStale = !media.paused && staleSeconds > 0 && staleSeconds < MAX_STEP_SECONDS * speed;
+    return isStale ? carried : media.currentTime;
+  };
+  const phaseMs = (): number => (seconds() * 1000) / speed - performance.now();
   const rateOf = (of: Mode): number => RATES[of] * speed;
   const shiftMs = (): number => (targetMs === undefined ? 0 : targetMs - phaseMs());
   const overruled = (): boolean =>
@@ -109,7 +126,13 @@ export function createNudger(
 
   return {
     mode: () => mode,
+    seconds,
+    noteStep() {
+      if ('mozHasAudio' in media) stepSeconds = media.currentTime;
+      stepAtMs = performance.now();
+    },
     phaseMs,
+
     shiftMs,
     overruled,
     steer,

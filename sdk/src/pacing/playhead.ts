@@ -30,6 +30,7 @@ export function watchPlayhead(media: HTMLMediaElement, onChange: () => void): Pl
     // A short break is over by the time its event arrives, and has moved the phase all the same.
     if (type === 'seeking') stand('k');
     if (type === 'pause' || type === 'waiting') stand('r');
+    if (type === 'timeupdate') nudger.noteStep();
     onChange();
   };
   listen(media, EVENTS, onEvent, life.signal);

@@ -47,14 +47,12 @@ export type MemberMessage =
   /**
    * First on each connection. `key` is a random secret that keeps a member's identity when it
    * reconnects. `timeline` is the last that it knew, from which a restarted server takes up the room.
-   * `source` is the URL path that it plays, so that a room on our own media is one group for the cache.
    */
   | {
       type: 'join';
       key: string;
       name?: string;
       hostKey?: string;
-      source?: string;
       timeline?: Timeline;
     }
   | { type: 'ping'; clientMs: number }

@@ -87,17 +87,15 @@ export function joinRoom(
     outbox.reset();
   };
 
-  const connect = (source: string, [roomsUrl, infoUrl]: RoomServer): void => {
+  const connect = ([roomsUrl, infoUrl]: RoomServer): void => {
     if (!roomsUrl) return void (membership.refused = 'no-rooms');
     const url = `${new URL(roomsUrl, infoUrl).href.replace(/^http/, 'ws')}/${encodeURIComponent(room!)}`;
-    const { origin, pathname } = new URL(source, location.href);
     link = openLink(url, {
       greeting: () => ({
         type: 'join',
         key,
         name,
         hostKey,
-        source: origin === new URL(infoUrl).origin ? pathname : undefined,
         timeline: timeline?.version ? timeline : undefined,
       }),
       onMessage,
@@ -157,7 +155,7 @@ export function joinRoom(
       linkedSource = source;
       disconnect();
     }
-    if (source && server && !link) connect(source, server);
+    if (source && server && !link) connect(server);
 
     if (playhead !== followedPlayhead) {
       follower?.destroy();

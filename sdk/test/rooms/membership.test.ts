@@ -24,7 +24,6 @@ it('sets the timeline of a new room, and tells the application who is there', as
 it('joins with media from elsewhere, given the server', async () => {
   const { room } = await watching({ server: 'https://rooms.test/video' });
   expect(room.sockets[0]!.url).toBe('wss://rooms.test/video/api/rooms/den');
-  expect(room.all('join')[0]!.source).toBeUndefined();
 });
 
 it('follows no hints, and says so', async () => {
