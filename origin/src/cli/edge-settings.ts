@@ -24,6 +24,8 @@ export const EDGE_SETTINGS: Settings<EdgeCommandOptions> = {
     help: 'take its color and peers from this file',
   },
   cacheSizeBytes: { flag: 'cache-size', kind: size, help: 'how much it holds' },
+  cacheDir: { flag: 'cache-dir', kind: text('folder'), help: 'keep a second tier on disk here' },
+  diskSizeBytes: { flag: 'disk-size', kind: size, help: 'how much that folder holds' },
   policy: {
     flag: 'policy',
     kind: { ...choice(POLICY_NAMES), placeholder: 'name' },

@@ -12,6 +12,10 @@ export interface EdgeOptions extends AudienceOptions {
   /** Such as `0010`. A topology supplies it. */
   color?: string;
   cacheSizeBytes?: number;
+  /** A folder for a second tier on disk, which outlives the process. */
+  cacheDir?: string;
+  /** How much that folder holds. */
+  diskSizeBytes?: number;
   /** `color` for an edge that has one, `next-use` otherwise. */
   policy?: PolicyName;
   /** The period over which policies count requests. */
@@ -39,6 +43,9 @@ export type EdgeSettings = Required<Omit<EdgeOptions, Unset>> & Pick<EdgeOptions
 export const EDGE_DEFAULTS = {
   ...AUDIENCE_DEFAULTS,
   cacheSizeBytes: 256_000_000,
+  cacheDir: '',
+  // A few feature films in every rendition, and small beside any server's disk.
+  diskSizeBytes: 10e9,
   windowMs: 600_000,
   placement: 'lce',
   moveUp: false,
@@ -77,6 +84,8 @@ const SCHEMA = z.strictObject({
     .regex(/^(?=0*1)[01]{1,128}$/, COLOR_FORM)
     .optional(),
   cacheSizeBytes: atLeast(0),
+  cacheDir: z.string('must name a folder'),
+  diskSizeBytes: atLeast(1, ' byte'),
   policy: oneOf(POLICY_NAMES).optional(),
   windowMs: atLeast(100, ' ms'),
   placement: oneOf(PLACEMENTS),
@@ -107,6 +116,9 @@ export function resolveEdgeOptions(options: EdgeOptions): EdgeSettings {
       moveUp ? 'moveUp' : 'placement',
       'changes what another edge holds, so give both the same secret',
     );
+  }
+  if (options.diskSizeBytes !== undefined && !settings.cacheDir) {
+    throw new OptionError('diskSizeBytes', 'needs a cache folder to apply to');
   }
   if (sliceBytes > maxWholeBytes) {
     throw new OptionError('sliceBytes', 'must be no larger than the largest whole response');

@@ -45,11 +45,18 @@ export function createEdge(options: EdgeOptions): Edge {
   const servers: Server[] = [];
   const life = new AbortController();
   let node: EdgeNode | undefined;
-  const ready = joinNetwork(settings).then((network) => {
+  const ready = joinNetwork(settings).then(async (network) => {
     settings.cacheSizeBytes =
       options.cacheSizeBytes ?? network.capacityBytes ?? settings.cacheSizeBytes;
     settings.upstream = network.nearestUpstream ?? settings.upstream;
-    node = new EdgeNode(settings, network, dispatcher, counters);
+    const starting = new EdgeNode(settings, network, dispatcher, counters);
+    try {
+      await starting.store.ready;
+    } catch (error) {
+      starting.audience.close();
+      throw error;
+    }
+    node = starting;
   });
   // Whoever awaits `ready` is told why, and so is the log once a request has failed for it.
   ready.catch(() => undefined);
@@ -85,6 +92,7 @@ export function createEdge(options: EdgeOptions): Edge {
       node?.audience.close();
       node?.tunnels.close();
       await dispatcher.destroy();
+      await node?.store.close?.();
     },
   });
 }
@@ -109,7 +117,9 @@ class EdgeNode {
     const credentials = secretHeaders(secret);
     const takes = placement === 'mcd' ? { ...credentials, [TAKES_FIELD]: '?1' } : {};
 
-    const store = new Store({ capacityBytes, policy, color, windowMs }, (entry) => {
+    const { cacheDir, diskSizeBytes, onProblem } = settings;
+    const disk = { cacheDir: cacheDir || undefined, diskSizeBytes, onProblem };
+    const store = new Store({ capacityBytes, policy, color, windowMs, ...disk }, (entry) => {
       if (settings.moveUp) mover.offer(entry);
     });
     const { cache } = store;
