@@ -68,7 +68,8 @@ export class Connection implements Link {
   private receive(text: string): void {
     const message = readMessage(text);
     if (message?.type === 'ping') {
-      const pong: ServerMessage = { type: 'pong', clientMs: message.clientMs, serverMs: now() };
+      const serverMs = this.store.now();
+      const pong: ServerMessage = { type: 'pong', clientMs: message.clientMs, serverMs };
       this.send(JSON.stringify(pong));
     } else if (!this.hasJoined) {
       if (message?.type === 'join') this.join(message);

@@ -21,7 +21,7 @@ export class MemoryRoomStore implements RoomStore {
 
   constructor(
     private readonly options: Required<RoomOptions>,
-    private readonly now: () => number,
+    readonly now: () => number,
   ) {
     this.startedAtMs = now();
   }

@@ -28,7 +28,7 @@ export class RoomServer {
 
   /** Undefined if the address has made too many. The room costs nothing until it is joined. */
   create(rules: RoomRules, address: string): ReturnType<typeof makeRoom> | undefined {
-    return this.allows(`make ${address}`) ? makeRoom(rules, now()) : undefined;
+    return this.allows(`make ${address}`) ? makeRoom(rules, this.store.now()) : undefined;
   }
 
   /** A browser cannot read the status of a failed handshake, so even a refusal completes it. */

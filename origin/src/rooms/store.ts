@@ -15,6 +15,8 @@ export interface Link {
  * answer later, as long as it keeps the order of each link's events.
  */
 export interface RoomStore {
+  /** The clock that timelines are told in. */
+  now(): number;
   join(spec: RoomSpec, event: JoinEvent, link: Link): void;
   publish(roomId: string, event: Exclude<RoomEvent, JoinEvent>): void;
   close(): void;
