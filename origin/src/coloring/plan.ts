@@ -1,6 +1,7 @@
 /** Ranks to colors, for one tier of edges. */
 import { classBar } from '../popularity/class-bar.js';
 import type { RemovalRule } from '../popularity/thresholds.js';
+import { atOnce, type Work } from '../slices.js';
 import { type Candidate, fillClasses, type PlannedClass } from './classes.js';
 import { ColorBudget } from './color-budget.js';
 import { copiesOf, type Pattern } from './pattern.js';
@@ -11,6 +12,8 @@ export const COLOR_AREA_SHARE = 0.9;
 
 /** Titles under this share of a color pack so closely that the loss is not worth a second search. */
 const FINE_GRAIN_SHARE = 0.01;
+
+const TITLES_AT_ONCE = 1000;
 
 export interface Tier {
   colors: number;
@@ -32,6 +35,14 @@ export function planTier<T extends Candidate>(
   tier: Tier,
   removal: RemovalRule,
 ): Plan<T> {
+  return atOnce(planningTier(ranked, tier, removal));
+}
+
+export function* planningTier<T extends Candidate>(
+  ranked: readonly T[],
+  tier: Tier,
+  removal: RemovalRule,
+): Work<Plan<T>> {
   const { colors, edgeCapacityBytes, costs } = tier;
   // An edge that holds the whole library has no use for a small area.
   const areaBytes =
@@ -46,9 +57,12 @@ export function planTier<T extends Candidate>(
   }
 
   const watched = storable.filter((title) => title.viewings > 0);
-  const classes = classesAt(packableSeparators(watched, costs, areaBytes), watched, removal);
+  const classes = classesAt(yield* packableSeparators(watched, costs, areaBytes), watched, removal);
+  yield;
+
   const { claims, rest } = fillClasses(storable, classes);
 
+  yield;
   const budget = new ColorBudget(colors, areaBytes);
   const colored: Plan<T>['colored'] = [];
   const serve = (title: T, copies: number): void => {
@@ -59,9 +73,13 @@ export function planTier<T extends Candidate>(
   for (const { title, copies } of claims) {
     budget.expect(title, copies, -1);
     serve(title, copies);
+    if (colored.length % TITLES_AT_ONCE === 0) yield;
   }
   // Room that is left would stand empty, so it goes to whatever fits, watched or not.
-  for (const title of rest) serve(title, 1);
+  for (const [index, title] of rest.entries()) {
+    serve(title, 1);
+    if (index % TITLES_AT_ONCE === 0) yield;
+  }
   return { colored, classes, budget };
 }
 
@@ -69,12 +87,14 @@ export function planTier<T extends Candidate>(
  * The search pools the colors' bytes, but a copy cannot be split between two colors. Where titles
  * are large beside an edge it promises copies that have no room, so it is asked again without them.
  */
-function packableSeparators(
+function* packableSeparators(
   ranked: readonly RankedTitle[],
   costs: ClassCosts,
   areaBytes: number,
-): number[] {
+): Work<number[]> {
   const colors = costs.length - 1;
+  yield;
+
   const { separators } = searchSeparators(ranked, costs, colors * areaBytes);
   if (ranked.every((title) => title.sizeBytes <= areaBytes * FINE_GRAIN_SHARE)) return separators;
 
@@ -90,8 +110,12 @@ function packableSeparators(
     });
     return result;
   };
+  yield;
   const first = pack(separators);
+  yield;
+
   const second = searchSeparators(ranked, costs, first.packedBytes).separators;
+  yield;
   return pack(second).saved > first.saved ? second : separators;
 }
 

@@ -2,6 +2,7 @@ import type { Tag, VersionedTag } from '../../../sdk/src/protocol/index.js';
 import { UsageError } from '../errors.js';
 import {
   closeWindow,
+  type Counts,
   type Demand,
   MAX_REQUEST_GAP_MS,
   noDemand,
@@ -9,6 +10,7 @@ import {
 } from '../popularity/demand.js';
 import { DistinctViewers } from '../popularity/distinct-viewers.js';
 import { LOOKS_PER_WINDOW, type RemovalRule } from '../popularity/thresholds.js';
+import { atOnce, type Work } from '../slices.js';
 import { MAX_COLORS } from './pattern.js';
 import type { Tier } from './plan.js';
 import { peerCosts } from './separators.js';
@@ -33,6 +35,15 @@ export interface Standing extends VersionedTag {
   viewings: number;
 }
 
+/** All that is worth keeping across a restart, as plain JSON. Titles are in order of rank. */
+export interface TaggerSnapshot {
+  titles: SavedTitle[];
+}
+
+export interface SavedTitle extends VersionedTag, Counts {
+  id: string;
+}
+
 interface Entry extends Demand {
   readonly id: string;
   sizeBytes: number;
@@ -52,6 +63,13 @@ export class Tagger {
   #windowStartMs: number;
   #looksDone = 0;
   #version = 0;
+  readonly #digits: number;
+  /** Restored titles that the library does not have, or not yet. */
+  #absent = new Map<string, SavedTitle>();
+  /** Set from a restore until the next plan, which makes the restored tags fit the budget. */
+  #isRestored = false;
+  /** Rises when the titles are changed from outside, which voids a plan under way. */
+  #edition = 0;
 
   /** Times count from the epoch: tag versions derive from them, so as to rise across restarts. */
   constructor(options: TaggerOptions, nowMs: number) {
@@ -60,6 +78,7 @@ export class Tagger {
     if (!(windowMs > 0)) throw new UsageError(`windowMs is ${windowMs}; give a number above 0`);
     const tiers = options.tiers ?? [{ colors, edgeCapacityBytes, costs: peerCosts(colors) }];
     this.#tiers = tiers.map((tier) => new TierColoring<Entry>(tier, removal)).reverse();
+    this.#digits = tiers.reduce((sum, tier) => sum + tier.colors, 0);
     this.#windowMs = windowMs;
     this.#windowStartMs = nowMs;
   }
@@ -71,10 +90,40 @@ export class Tagger {
       const entry = this.#entries.get(id) ?? newEntry(id);
       entry.sizeBytes = sizeBytes;
       entries.set(id, entry);
+      const saved = this.#absent.get(id);
+      if (saved && this.#absent.delete(id)) this.#adopt(entry, saved);
     }
     this.#entries = entries;
     this.#ranked = [...entries.values()];
-    this.#replan(nowMs);
+    this.#edition++;
+    atOnce(this.#replanning(nowMs));
+  }
+
+  snapshot(): TaggerSnapshot {
+    const titles = this.#ranked.map(({ id, viewings, count, tag, version }) => ({
+      id,
+      viewings,
+      count,
+      tag,
+      version,
+    }));
+    return { titles: [...titles, ...this.#absent.values()] };
+  }
+
+  /** Takes up the counts, ranks and tags of an earlier run, or of another origin. */
+  restore({ titles }: TaggerSnapshot, nowMs: number): void {
+    const ranked = new Set<Entry>();
+    this.#absent = new Map();
+    for (const saved of titles) {
+      const entry = this.#entries.get(saved.id);
+      if (entry) ranked.add(this.#adopt(entry, saved));
+      else this.#absent.set(saved.id, saved);
+      this.#version = Math.max(this.#version, saved.version, Math.floor(nowMs));
+    }
+    this.#ranked = [...new Set([...ranked, ...this.#ranked])];
+    this.#ranked.forEach((entry, index) => (entry.rank = index + 1));
+    this.#isRestored = true;
+    this.#edition++;
   }
 
   /** Notes a request. A viewer counts once in each window in which it watches the title. */
@@ -91,13 +140,20 @@ export class Tagger {
 
   /** Takes the look, or closes the window, that is due. Call it ten or more times a window. */
   advance(nowMs: number): void {
+    atOnce(this.advancing(nowMs));
+  }
+
+  /** `advance`, in steps between which requests can be answered. */
+  *advancing(nowMs: number): Work {
+    if (this.#isRestored) yield* this.#replanningUnlessChanged(nowMs);
+
     this.#windowStartMs = Math.min(this.#windowStartMs, nowMs); // The clock may have been set back.
     const elapsedMs = nowMs - this.#windowStartMs;
     if (elapsedMs >= this.#windowMs) {
       this.#windowStartMs = nowMs - (elapsedMs % this.#windowMs);
       this.#looksDone = 0;
       this.#viewers.clear();
-      if (closeWindow(this.#ranked, nowMs)) this.#replan(nowMs);
+      if (closeWindow(this.#ranked, nowMs)) yield* this.#replanningUnlessChanged(nowMs);
       return;
     }
     const looksDue = Math.floor((LOOKS_PER_WINDOW * elapsedMs) / this.#windowMs);
@@ -114,12 +170,31 @@ export class Tagger {
     return { rank, tag, version, viewings };
   }
 
-  #replan(nowMs: number): void {
+  #adopt(entry: Entry, { viewings, count, tag, version }: SavedTitle): Entry {
+    Object.assign(entry, { viewings, count });
+    // A tag made for other colors means nothing here.
+    if (tag.length !== this.#digits) return entry;
+    this.#tiers.reduce((rest, tier) => tier.adopt(entry, rest), tag);
+    return Object.assign(entry, { tag, version });
+  }
+
+  *#replanningUnlessChanged(nowMs: number): Work {
+    const edition = this.#edition;
+    const work = this.#replanning(nowMs);
+    do yield;
+    while (edition === this.#edition && !work.next().done);
+  }
+
+  *#replanning(nowMs: number): Work {
     this.#ranked.sort((a, b) => b.viewings - a.viewings || (a.id < b.id ? -1 : 1));
     this.#ranked.forEach((entry, index) => (entry.rank = index + 1));
     // The most popular titles go nearest the viewers, and each tier above plans for what is left.
     let left = this.#ranked;
-    for (const tier of this.#tiers) left = tier.replan(left);
+    yield;
+    for (const tier of this.#tiers) left = yield* tier.replanning(left);
+    yield;
+    this.#isRestored = false;
+
     this.#nextVersion(nowMs);
     for (const entry of this.#ranked) this.#retag(entry);
   }

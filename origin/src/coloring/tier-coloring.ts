@@ -1,8 +1,9 @@
 import type { Counts } from '../popularity/demand.js';
 import type { RemovalRule } from '../popularity/thresholds.js';
+import type { Work } from '../slices.js';
 import { look } from './look.js';
 import { type Pattern, toTag } from './pattern.js';
-import { type Plan, planTier, type Tier } from './plan.js';
+import { type Plan, planningTier, planTier, type Tier } from './plan.js';
 
 interface Title extends Counts {
   readonly sizeBytes: number;
@@ -36,13 +37,22 @@ export class TierColoring<T extends Title> {
     return pattern ? toTag(pattern, this.tier.colors) : this.#noDigits;
   }
 
+  /** Takes this tier's digits from the end of a saved tag, for the next plan to keep. Returns the rest. */
+  adopt(title: T, tag: string): string {
+    this.#patterns.set(title, parseInt(tag.slice(-this.tier.colors), 2));
+    return tag.slice(0, -this.tier.colors);
+  }
+
   /** Colors the titles, which are most viewed first, and returns those that got no color. */
-  replan(ranked: readonly T[]): T[] {
-    this.#seats = ranked.map((title) => {
+  *replanning(ranked: readonly T[]): Work<T[]> {
+    const seats = ranked.map((title) => {
       const { sizeBytes, viewings, count } = title;
       return { title, sizeBytes, viewings, count, pattern: this.#patterns.get(title) ?? 0 };
     });
-    this.#plan = planTier(this.#seats, this.tier, this.removal);
+    yield;
+    this.#plan = yield* planningTier(seats, this.tier, this.removal);
+    this.#seats = seats;
+
     this.#patterns = new Map();
     for (const seat of this.#seats) seat.pattern = 0;
     for (const { title: seat, pattern } of this.#plan.colored) this.#color(seat, pattern);

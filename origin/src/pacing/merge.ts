@@ -1,10 +1,11 @@
+import { atOnce, type Work } from '../slices.js';
 import { planApproaches } from './approach.js';
 import { Group } from './group.js';
 import { planMoves } from './merge-tree.js';
 import type { PacingOptions } from './options.js';
 import type { Outlook } from './outlook.js';
 import { Arrivals, stopsOf } from './stops.js';
-import type { PacedTitle, Strategy } from './strategy.js';
+import { type GroupOverview, overviewOf, type PacedTitle, type Strategy } from './strategy.js';
 import { meetingPlace } from './sync-window.js';
 import type { Viewer } from './viewer.js';
 
@@ -22,6 +23,8 @@ const SMALL_AUDIENCE = 32;
 const REPORTS_PER_PLAN = 4;
 /** A viewer who joins this near the start is an arrival, not one who has sought or resumed. */
 const ARRIVAL_MS = 10_000;
+/** About a millisecond of planning. No merge tree spans two such parts of an audience. */
+const GROUPS_AT_ONCE = 128;
 
 /**
  * Joins neighboring groups where that pays (adaptive piggybacking, after Golubchik, Lui and Muntz).
@@ -47,7 +50,7 @@ export class MergeStrategy implements Strategy {
     this.groups.add(group);
     this.groupOf.set(viewer, group);
     if (nowMs + viewer.phaseMs < ARRIVAL_MS) this.arrivals.note(nowMs);
-    if (this.groupOf.size <= SMALL_AUDIENCE) this.plan(title, nowMs);
+    if (this.groupOf.size <= SMALL_AUDIENCE) atOnce(this.planning(title, nowMs));
   }
 
   leave(viewer: Viewer): void {
@@ -83,27 +86,45 @@ export class MergeStrategy implements Strategy {
     return this.groups;
   }
 
-  plan(title: PacedTitle, nowMs: number): void {
+  overview(nowMs: number): GroupOverview[] {
+    return Array.from(this.groups, ({ members }) => overviewOf(members, nowMs));
+  }
+
+  *planning(title: PacedTitle, nowMs: number): Work {
     if (title.live) return;
-    const endPhaseMs = (title.durationMs ?? Infinity) - nowMs;
+    const { durationMs } = title;
     this.joinAnchored();
-    for (const group of this.groups) group.review(nowMs);
-    this.joinNear(endPhaseMs, nowMs);
-    if (nowMs < this.treesDueMs || title.durationMs === undefined) return;
+    let reviewed = 0;
+    for (const group of this.groups) {
+      group.review(nowMs);
+      if (++reviewed % GROUPS_AT_ONCE === 0) yield;
+    }
+    if (this.groups.size > 1) yield* this.joiningNear((durationMs ?? Infinity) - nowMs, nowMs);
+    if (nowMs < this.treesDueMs || durationMs === undefined) return;
 
     this.treesDueMs = nowMs + REPORTS_PER_PLAN * this.options.reportIntervalMs;
-    for (const group of this.groups) group.headingMs = undefined;
-    // A lone group is not sent after viewers who may never come.
-    if (this.groups.size < 2) return;
     const line = this.line();
-    const expected = this.arrivals
-      .expected(nowMs)
-      .filter(({ phaseMs }) => phaseMs < line[0]!.targetMs);
+    // A lone group is not sent after viewers who may never come.
+    if (line.length === 1) line[0]!.headingMs = undefined;
+    for (let from = 0; from < line.length && line.length > 1; from += GROUPS_AT_ONCE) {
+      yield;
+      const part = line
+        .slice(from, from + GROUPS_AT_ONCE)
+        .filter((group) => this.groups.has(group));
+      if (part.length > 0) this.planTrees(part, from === 0, durationMs, nowMs);
+    }
+  }
+
+  private planTrees(line: Group[], isHindmost: boolean, durationMs: number, nowMs: number): void {
+    for (const group of line) group.headingMs = undefined;
+    const expected = (isHindmost ? this.arrivals.expected(nowMs) : []).filter(
+      ({ phaseMs }) => phaseMs < line[0]!.targetMs,
+    );
     const stops = [...expected, ...stopsOf(line, nowMs)];
     const terms = {
-      endPhaseMs,
+      endPhaseMs: durationMs - nowMs,
       nudgePrice: this.options.nudgePrice,
-      bridgedMs: Math.min(this.outlook.bridgedMs, title.durationMs),
+      bridgedMs: Math.min(this.outlook.bridgedMs, durationMs),
       leavingPerMs: this.outlook.leavingPerMs,
     };
     const moves = planMoves(stops, terms);
@@ -119,8 +140,9 @@ export class MergeStrategy implements Strategy {
   }
 
   /** Nearest first. A group that has just merged waits for the next plan, with its new size. */
-  private joinNear(endPhaseMs: number, nowMs: number): void {
+  private *joiningNear(endPhaseMs: number, nowMs: number): Work {
     const line = this.line();
+    if (line.length > GROUPS_AT_ONCE) yield;
     const pairs: { behind: Group; ahead: Group; gapMs: number }[] = [];
     for (let index = 1; index < line.length; index++) {
       const [behind, ahead] = [line[index - 1]!, line[index]!];
@@ -129,11 +151,14 @@ export class MergeStrategy implements Strategy {
     }
     const taken = new Set<Group>();
     for (const { behind, ahead } of pairs.sort((a, b) => a.gapMs - b.gapMs)) {
+      const isFree = (group: Group): boolean => this.groups.has(group) && !taken.has(group);
       const targetMs =
-        taken.has(behind) || taken.has(ahead) ? undefined : meetingPlace(behind, ahead, endPhaseMs);
+        isFree(behind) && isFree(ahead) ? meetingPlace(behind, ahead, endPhaseMs) : undefined;
+
       if (targetMs === undefined) continue;
       taken.add(behind).add(ahead);
       this.merge(behind, ahead, targetMs, nowMs);
+      if (taken.size % GROUPS_AT_ONCE === 0) yield;
     }
   }
 

@@ -1,5 +1,12 @@
 import { clamp } from '../math.js';
-import type { Advice, Delegate, PacedTitle, Strategy } from './strategy.js';
+import {
+  type Advice,
+  type Delegate,
+  type GroupOverview,
+  overviewOf,
+  type PacedTitle,
+  type Strategy,
+} from './strategy.js';
 import type { Viewer } from './viewer.js';
 
 /** A smaller quota leaves no room to move outside the normal band. */
@@ -80,7 +87,7 @@ export class MidpointStrategy implements Strategy {
     return this.windows;
   }
 
-  plan(): void {
-    // A window is fixed when it opens.
+  overview(nowMs: number): GroupOverview[] {
+    return Array.from(this.windows, ({ viewers }) => overviewOf(viewers, nowMs));
   }
 }

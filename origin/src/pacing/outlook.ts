@@ -1,3 +1,4 @@
+import type { Work } from '../slices.js';
 import type { PacedTitle } from './strategy.js';
 import type { Viewer } from './viewer.js';
 
@@ -36,15 +37,16 @@ export class Outlook {
    * A cache that evicts by next use holds what lies between close viewers, shortest gaps first,
    * until it is full. Each gap that it bridges saves one stream, however long it is.
    */
-  survey(
+  *surveying(
     audiences: Iterable<{ title: PacedTitle; playing: ReadonlySet<Viewer> }>,
     nowMs: number,
-  ): void {
+  ): Work {
     const bytesByGap = new Float64Array(BUCKETS);
     let viewers = 0;
     for (const { title, playing } of audiences) {
       viewers += playing.size;
       if (playing.size < 2 || !title.durationMs) continue;
+      yield;
       const phasesMs = new Float64Array(playing.size);
       let count = 0;
       for (const viewer of playing) phasesMs[count++] = viewer.phaseAt(nowMs);

@@ -1,10 +1,11 @@
 import type { Hint, Report } from '../../../sdk/src/protocol/index.js';
 import { clamp } from '../math.js';
+import { atOnce, type Work } from '../slices.js';
 import { MergeStrategy } from './merge.js';
 import { MidpointStrategy } from './midpoint.js';
 import type { PacingOptions } from './options.js';
 import { Outlook } from './outlook.js';
-import type { Delegate, PacedTitle, Strategy } from './strategy.js';
+import type { Delegate, GroupOverview, PacedTitle, Strategy } from './strategy.js';
 import { UnmodifiedViewers } from './unmodified.js';
 import { Viewer } from './viewer.js';
 
@@ -24,6 +25,14 @@ const REPORTS_PER_SURVEY = 4;
 /** A viewer who goes this near the end has finished, not left. */
 const CREDITS_MS = 30_000;
 
+export interface TitleOverview {
+  id: string;
+  durationMs: number | undefined;
+  /** Those who are playing. */
+  viewers: number;
+  groups: GroupOverview[];
+}
+
 interface Audience {
   title: PacedTitle;
   viewers: Map<string, Viewer>;
@@ -36,10 +45,12 @@ interface Audience {
 export class Pacer {
   private readonly audiences = new Map<string, Audience>();
   private readonly unmodified = new Map<string, UnmodifiedViewers>();
-  private viewerCount = 0;
+  /** Those who are remembered, playing or not. */
+  viewerCount = 0;
   private playingCount = 0;
   private readonly outlook: Outlook;
   private surveyDueMs = -Infinity;
+  private advancedAtMs = 0;
 
   constructor(private readonly options: PacerOptions) {
     this.outlook = new Outlook(options.capacityBytes);
@@ -58,8 +69,9 @@ export class Pacer {
 
     const audience = this.audienceOf(title);
     if (!viewer) {
-      viewer = new Viewer(sid, this.options.maxShiftMs);
-      audience.viewers.set(sid, viewer);
+      // A copy, since a slice of a request's text would keep all of that text alive.
+      viewer = new Viewer([...sid].join(''), this.options.maxShiftMs);
+      audience.viewers.set(viewer.sid, viewer);
       this.viewerCount++;
     }
     viewer.rendition = rendition ?? viewer.rendition;
@@ -105,12 +117,35 @@ export class Pacer {
     }
   }
 
+  /** The most watched titles and their groups, hindmost first, as of the last `advance`. */
+  overview(limit: number): TitleOverview[] {
+    return [...this.audiences.values()]
+      .filter(({ playing }) => playing.size > 0)
+      .sort((a, b) => b.playing.size - a.playing.size)
+      .slice(0, limit)
+      .map(({ title, playing, strategy }) => ({
+        id: title.id,
+        durationMs: title.durationMs,
+        viewers: playing.size,
+        groups: (strategy?.overview(this.advancedAtMs) ?? []).sort(
+          (a, b) => a.positionMs - b.positionMs,
+        ),
+      }));
+  }
+
   /** Lets go of silent viewers and plans anew. Call it about once per report interval. */
   advance(nowMs: number): void {
+    atOnce(this.advancing(nowMs));
+  }
+
+  /** `advance`, in steps between which reports can be answered. */
+  *advancing(nowMs: number): Work {
+    this.advancedAtMs = nowMs;
+
     const goneAfterMs = MISSED_REPORTS * this.options.reportIntervalMs;
     if (nowMs >= this.surveyDueMs && this.options.pacing === 'merge') {
       this.surveyDueMs = nowMs + REPORTS_PER_SURVEY * this.options.reportIntervalMs;
-      this.outlook.survey(this.audiences.values(), nowMs);
+      yield* this.outlook.surveying(this.audiences.values(), nowMs);
     }
     for (const audience of this.audiences.values()) {
       for (const viewer of audience.viewers.values()) {
@@ -118,7 +153,8 @@ export class Pacer {
         if (silentMs > goneAfterMs) this.withdraw(audience, viewer, 'quit');
         if (silentMs > goneAfterMs + FORGET_AFTER_MS) this.forget(audience, viewer);
       }
-      audience.strategy?.plan(audience.title, nowMs);
+      yield;
+      if (audience.strategy?.planning) yield* audience.strategy.planning(audience.title, nowMs);
     }
     for (const [id, viewers] of this.unmodified) {
       if (!viewers.expire(nowMs)) this.unmodified.delete(id);

@@ -1,3 +1,4 @@
+import type { Work } from '../slices.js';
 import type { Viewer } from './viewer.js';
 
 /** What pacing needs to know of a title. */
@@ -26,6 +27,13 @@ export interface Delegate {
   advise(advice: Advice | undefined, nowMs: number): void;
 }
 
+export interface GroupOverview {
+  positionMs: number;
+  size: number;
+  /** Whether any member is off normal speed. */
+  moving: boolean;
+}
+
 /** Decides where the viewers of one title should be. It sees only those who play steadily. */
 export interface Strategy {
   join(viewer: Viewer, title: PacedTitle, nowMs: number): void;
@@ -36,6 +44,18 @@ export interface Strategy {
   /** The phase that each group is at or heading for. */
   targets(title: PacedTitle): number[];
   delegates(): Iterable<Delegate>;
-  /** Reconsiders the whole audience. */
-  plan(title: PacedTitle, nowMs: number): void;
+  /** Each group as it stands, for people to look at. */
+  overview(nowMs: number): GroupOverview[];
+  /** Reconsiders the whole audience. Viewers may join and leave wherever it yields. */
+  planning?(title: PacedTitle, nowMs: number): Work;
+}
+
+export function overviewOf(members: ReadonlySet<Viewer>, nowMs: number): GroupOverview {
+  let totalMs = 0;
+  let moving = false;
+  for (const member of members) {
+    totalMs += member.phaseAt(nowMs) + nowMs;
+    moving ||= member.shiftMs !== 0;
+  }
+  return { positionMs: Math.round(totalMs / members.size), size: members.size, moving };
 }
