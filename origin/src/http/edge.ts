@@ -92,7 +92,7 @@ export function createEdge(options: EdgeOptions): Edge {
       node?.audience.close();
       node?.tunnels.close();
       await dispatcher.destroy();
-      await node?.store.close?.();
+      await node?.store.close();
     },
   });
 }
@@ -117,8 +117,8 @@ class EdgeNode {
     const credentials = secretHeaders(secret);
     const takes = placement === 'mcd' ? { ...credentials, [TAKES_FIELD]: '?1' } : {};
 
-    const { cacheDir, diskSizeBytes, onProblem } = settings;
-    const disk = { cacheDir: cacheDir || undefined, diskSizeBytes, onProblem };
+    const { cacheDir, diskSizeBytes, upstream, sliceBytes, onProblem } = settings;
+    const disk = { cacheDir, diskSizeBytes, upstream, sliceBytes, onProblem };
     const store = new Store({ capacityBytes, policy, color, windowMs, ...disk }, (entry) => {
       if (settings.moveUp) mover.offer(entry);
     });

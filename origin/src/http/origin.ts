@@ -1,9 +1,6 @@
 import express, { type Express, type Router } from 'express';
-import { now } from '../clock.js';
-import { Tagger } from '../coloring/tagger.js';
 import { openLibrary } from '../library/open.js';
 import { type OriginOptions, resolveOriginOptions } from '../options.js';
-import { Pacer } from '../pacing/pacer.js';
 import {
   parseTopology,
   publishedEdges,
@@ -11,8 +8,8 @@ import {
   tiersOf,
   type Topology,
 } from '../planning/topology/index.js';
-import { repeat } from '../repeat.js';
 import { RoomServer } from '../rooms/server.js';
+import { openState } from '../state/index.js';
 import type { OriginContext } from './context.js';
 import { allowAnyOrigin } from './cors.js';
 import { answerErrors, refuseMethod } from './errors.js';
@@ -37,32 +34,19 @@ export interface Origin extends Express {
 export function createOrigin(options: OriginOptions): Origin {
   const settings = resolveOriginOptions(options);
   const library = openLibrary(settings.source, { onProblem: settings.onProblem });
-  const pacer = new Pacer({ ...settings, capacityBytes: settings.edgeCapacityBytes });
+  const network = loadTopology(settings.topology);
+  const tiers = network.then(
+    (topology) => topology && tiersOf(topology, settings.edgeCapacityBytes),
+  );
+  const state = openState(settings, { library, tiers });
+  const { pacer, tagger } = state;
   const retiming = new Retiming(library, pacer, settings);
-  const rooms = new RoomServer(settings);
+  const rooms = new RoomServer(settings, state.rooms);
   const life = new AbortController();
   const router = express.Router();
 
   async function start(): Promise<void> {
-    const [topology] = await Promise.all([loadTopology(settings.topology), library.ready]);
-    const tiers = topology && tiersOf(topology, settings.edgeCapacityBytes);
-    const tagger = new Tagger({ ...settings, tiers }, now());
-    const retag = (): void => tagger.setTitles(library.titles(), now());
-    library.onChange(retag);
-    retag();
-
-    const until = { signal: life.signal, onProblem: settings.onProblem };
-    const lookMs = Math.min(settings.windowMs / 20, 1000);
-    repeat(
-      () => tagger.advance(now()),
-      () => lookMs,
-      until,
-    );
-    repeat(
-      () => pacer.advance(now()),
-      () => settings.reportIntervalMs / 2,
-      until,
-    );
+    const [topology] = await Promise.all([network, state.ready]);
     const edges = settings.edges ?? (topology ? publishedEdges(topology) : []);
     addRoutes(router, { settings, library, tagger, pacer, retiming, edges });
   }
@@ -87,6 +71,7 @@ export function createOrigin(options: OriginOptions): Origin {
     async close(): Promise<void> {
       life.abort();
       await Promise.all([library.close(), retiming.close(), rooms.close()]);
+      await state.close();
     },
   });
 }
