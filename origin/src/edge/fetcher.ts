@@ -192,7 +192,7 @@ export class Fetcher {
       return;
     }
     if (stored && arriving === stored.body && head.vary.join() === stored.head.vary.join()) {
-      stored.head = head;
+      this.store.renew(stored, head);
       return;
     }
 

@@ -21,14 +21,31 @@ const OUTAGE_STATUSES = new Set([500, 502, 503, 504]);
 export class Responder {
   constructor(private readonly parts: Parts) {}
 
-  /** A hit within one piece is answered before this returns, and makes no promise. */
+  /** A hit within one piece in memory is answered before this returns, and makes no promise. */
   respond(exchange: Exchange): Promise<void> | undefined {
     const { request, target, arrivedAtMs } = exchange;
     const { method, headers } = request;
     if (method !== 'GET' && method !== 'HEAD') return relay(this.parts, exchange, 'method');
 
     const ask: Ask = { url: request.url!, target, headers, sliceStart: this.sliceStartOf(headers) };
-    const found = this.parts.store.get(target, headers, ask.sliceStart ?? 0, arrivedAtMs);
+    const { store, hooks } = this.parts;
+    const found = store.get(target, headers, ask.sliceStart ?? 0, arrivedAtMs);
+    const recalling = found ? undefined : store.recall(target, headers, ask.sliceStart ?? 0);
+    if (!recalling) return this.answer(exchange, ask, found);
+    return recalling.then((entry) => {
+      // After a restart, this is the first that the audience hears of the title.
+      if (entry) hooks.learn(target, entry.head, {});
+      return this.answer(exchange, ask, entry);
+    });
+  }
+
+  private answer(
+    exchange: Exchange,
+    ask: Ask,
+    found: Entry | undefined,
+  ): Promise<void> | undefined {
+    const { request, arrivedAtMs } = exchange;
+    const { method, headers } = request;
     const stored = found && mayReuse(found.head, ask) ? found : undefined;
     if (stored) {
       const { freshness } = stored.head;

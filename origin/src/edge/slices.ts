@@ -44,7 +44,9 @@ async function sliceAt(
   const isSame = (head: Head): boolean =>
     head.status === 200 && head.version === version && head.sizeBytes === sizeBytes;
   // The validator vouches for these bytes, however old the slice is.
-  const stored = parts.store.get(target, ask.headers, sliceStart, now());
+  const stored =
+    parts.store.get(target, ask.headers, sliceStart, now()) ??
+    (await parts.store.recall(target, ask.headers, sliceStart));
   if (stored && mayReuse(stored.head, ask) && isSame(stored.head)) return { piece: stored };
 
   const obtained = await parts.fetcher.obtain(ask, undefined);
