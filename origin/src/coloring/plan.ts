@@ -57,7 +57,8 @@ export function* planningTier<T extends Candidate>(
   }
 
   const watched = storable.filter((title) => title.viewings > 0);
-  const classes = classesAt(yield* packableSeparators(watched, costs, areaBytes), watched, removal);
+  const separators = yield* packableSeparators(watched, costs, areaBytes);
+  const classes = yield* classesAt(separators, watched, removal);
   yield;
 
   const { claims, rest } = fillClasses(storable, classes);
@@ -119,20 +120,26 @@ function* packableSeparators(
   return pack(second).saved > first.saved ? second : separators;
 }
 
-function classesAt(
+function* classesAt(
   separators: readonly number[],
   ranked: readonly Candidate[],
   removal: RemovalRule,
-): PlannedClass[] {
+): Work<PlannedClass[]> {
+  const classes: PlannedClass[] = [];
   let limitBytes = 0;
-  return separators.flatMap((end, index) => {
+  for (const [index, end] of separators.entries()) {
     const members = ranked.slice(separators[index - 1] ?? 0, end);
     const weakest = members.at(-1);
-    if (!weakest) return [];
+    if (!weakest) continue;
+    yield;
     limitBytes += totalBytes(members);
-    const copies = separators.length - index;
-    return { copies, limitBytes, bar: classBar(weakest.viewings, removal) };
-  });
+    classes.push({
+      copies: separators.length - index,
+      limitBytes,
+      bar: classBar(weakest.viewings, removal),
+    });
+  }
+  return classes;
 }
 
 function totalBytes(titles: readonly Candidate[]): number {

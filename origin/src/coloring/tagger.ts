@@ -19,6 +19,8 @@ import { TierColoring } from './tier-coloring.js';
 /** More than any edge has to report at once, and small enough that sums stay exact. */
 const MAX_VIEWINGS_PER_CALL = 1e9;
 
+const RETAGS_AT_ONCE = 2000;
+
 export interface TaggerOptions {
   colors: number;
   edgeCapacityBytes: number;
@@ -196,7 +198,10 @@ export class Tagger {
     this.#isRestored = false;
 
     this.#nextVersion(nowMs);
-    for (const entry of this.#ranked) this.#retag(entry);
+    for (const entry of this.#ranked) {
+      this.#retag(entry);
+      if (entry.rank % RETAGS_AT_ONCE === 0) yield;
+    }
   }
 
   #look(nowMs: number): void {

@@ -23,8 +23,8 @@ const SMALL_AUDIENCE = 32;
 const REPORTS_PER_PLAN = 4;
 /** A viewer who joins this near the start is an arrival, not one who has sought or resumed. */
 const ARRIVAL_MS = 10_000;
-/** About a millisecond of planning. No merge tree spans two such parts of an audience. */
-const GROUPS_AT_ONCE = 128;
+/** A few milliseconds of planning at most. No merge tree spans two such parts of an audience. */
+const GROUPS_AT_ONCE = 64;
 
 /**
  * Joins neighboring groups where that pays (adaptive piggybacking, after Golubchik, Lui and Muntz).

@@ -184,6 +184,50 @@ describe('reports', () => {
   });
 });
 
+describe('a client that lies', () => {
+  it('cannot lead others further than the greatest shift', () => {
+    const { theater, viewers } = seated([100_000, 100_000], { maxShiftMs: 5000, stepMs: 1000 });
+    const liar = theater.arrive(101_000, { follows: false });
+    for (let step = 0; step < 300; step++) {
+      theater.run(2000);
+      liar.positionMs += 90;
+    }
+    for (const viewer of viewers) expect(viewer.movedMs).toBeGreaterThan(1000);
+    for (const viewer of viewers) expect(viewer.movedMs).toBeLessThanOrEqual(5000.5);
+  });
+
+  it('cannot have more viewers remembered than the limit, nor for good', () => {
+    const { pacer } = new Theater({ maxViewers: 100 });
+    for (let n = 0; n < 1000; n++) {
+      const report = {
+        sid: `liar${n}`,
+        sn: 1,
+        positionMs: n * 1e9,
+        rate: 1,
+        state: 'p',
+        follows: true,
+      };
+      pacer.report(film, report, 0);
+    }
+    expect(pacer.viewerCount).toBe(100);
+    pacer.advance(400_000);
+    expect([pacer.viewerCount, pacer.overview(10)]).toEqual([0, []]);
+  });
+});
+
+it('loses nobody when viewers come and go in the middle of a plan', () => {
+  const positionsMs = Array.from({ length: 300 }, (_, index) => index * 7000);
+  const { theater, viewers } = seated(positionsMs);
+  const work = theater.pacer.advancing(0);
+  while (!work.next().done) {
+    theater.report(viewers.splice(viewers.length >> 1, 1)[0], { state: 'q' });
+    viewers.push(theater.arrive(viewers.length * 3000));
+  }
+  const [{ groups }] = theater.pacer.overview(1);
+  expect(groups.reduce((sum, { size }) => sum + size, 0)).toBe(300);
+  expect(groups.length).toBeLessThan(300);
+});
+
 describe('for any audience', () => {
   it('all who start within the sync window end together and at rest', () => {
     fc.assert(
