@@ -2,6 +2,8 @@ import { once } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { encodeInfoLink } from '../../../sdk/src/protocol/index.js';
 import { now } from '../clock.js';
+import { flatten } from './fields.js';
+import { linesOf, takesLines, writeHeadWithLines } from './head-lines.js';
 import type { Head } from './piece.js';
 
 /** One client's request, and where its answer goes. */
@@ -15,16 +17,16 @@ export interface Exchange {
 
 /** An answer with no part of the file says nothing of its content. */
 const CONTENT_FIELD = /^content-(?!location)/;
+const LIFETIME_FIELD = /^((cdn-)?cache-control|surrogate-control|expires)$/;
 /** What the application around us put in these stays, beside what we add. */
 const LIST_FIELD = /^(access-control-expose-headers|link|server-timing|set-cookie|vary)$/i;
 
-/** The stored fields, with those that this edge adds on each delivery. */
+/** The stored fields, with those that this edge adds on each delivery but for its `Cache-Status`. */
 export function fieldsFor(
   { request, response }: Exchange,
   head: Head,
   status: number,
   token: string,
-  cacheStatus: string,
 ): string[] {
   const mount = request.baseUrl ?? '';
   const hasOwnCors = response.hasHeader('access-control-allow-origin');
@@ -32,20 +34,48 @@ export function fieldsFor(
   const isDropped = (name: string): boolean =>
     (hasOwnCors && /^(access-control|timing)-allow-origin$/.test(name)) ||
     (!hasContent && CONTENT_FIELD.test(name)) ||
-    (status >= 400 && !hasContent && /^(cache-control|expires)$/.test(name));
+    (status >= 400 && !hasContent && LIFETIME_FIELD.test(name));
+  const stored = flatten(head.redirect ? { ...head.fields, location: undefined } : head.fields);
   const fields =
     hasContent && !hasOwnCors
-      ? head.flatFields.slice()
-      : head.flatFields.filter((_, index, all) => !isDropped(all[index - (index % 2)]!));
+      ? stored
+      : stored.filter((_, index) => !isDropped(stored[index - (index % 2)]!));
 
-  fields.push('Via', `1.1 ${token}`, 'Cache-Status', cacheStatus);
-  fields.push('Server-Timing', `paceline-cache;desc="${cacheStatus.replace(/["\\]/g, '\\$&')}"`);
+  fields.push('Via', `1.1 ${token}`);
   if (head.fields['access-control-allow-origin'] || hasOwnCors) {
     fields.push('Access-Control-Expose-Headers', 'Cache-Status');
   }
   if (head.placement) fields.push('Link', encodeInfoLink(`${mount}/api/info`));
   if (head.redirect) fields.push('Location', (mount + head.redirect).replace(/^\/\//, '/.//'));
   return fields;
+}
+
+export function cacheStatusFields(cacheStatus: string): string[] {
+  const timing = `paceline-cache;desc="${cacheStatus.replace(/["\\]/g, '\\$&')}"`;
+  return ['Cache-Status', cacheStatus, 'Server-Timing', timing];
+}
+
+/** Writes the head of an answer from the store. `cacheStatus` is this edge's word alone. */
+export function writeStoredHead(
+  exchange: Exchange,
+  head: Head,
+  status: number,
+  token: string,
+  cacheStatus: string,
+  more: string[],
+): void {
+  const { request, response } = exchange;
+  const age = ageOf(head);
+  const hasContent = status === head.status || status === 206;
+  if (!hasContent || request.baseUrl !== undefined || !takesLines(response)) {
+    const fields = fieldsFor(exchange, head, status, token);
+    fields.push(...cacheStatusFields(cacheStatus), 'Age', String(age), ...more);
+    return writeHead(exchange, status, fields);
+  }
+  head.lines ??= linesOf(fieldsFor(exchange, head, status, token));
+  const timing = `Server-Timing: paceline-cache;desc="${cacheStatus}"`;
+  const lines = `${head.lines}Cache-Status: ${cacheStatus}\r\n${timing}\r\nAge: ${age}\r\n`;
+  writeHeadWithLines(response, status, lines, more);
 }
 
 export function writeHead({ request, response }: Exchange, status: number, fields: string[]): void {

@@ -165,7 +165,7 @@ export class Fetcher {
       reply.cancel();
       return { head: renewedHead(stored, reply), slice: stored.slice, body: stored.body };
     }
-    const piece = pieceOf(reply, ask, start, this.settings);
+    const piece = pieceOf(reply, ask, start, this.settings, this.sources.budget);
     if (!piece) return void reply.cancel();
     const names = [joined(piece.head.fields['content-type']), pathOf(ask.target)];
     if (piece.slice || !names.some((name) => MANIFEST.test(name))) return piece;
@@ -216,7 +216,7 @@ function suits({ head, body }: Piece, fetchedFor: Ask, ask: Ask): boolean {
     isShareable(fetchedFor.headers, head.status, head.fields) &&
     mayReuse(head, ask) &&
     variantOf(head.vary, fetchedFor.headers) === variantOf(head.vary, ask.headers) &&
-    (!(body instanceof SharedBody) || body.isIntact)
+    (!(body instanceof SharedBody) || body.isKept)
   );
 }
 

@@ -57,9 +57,12 @@ export function keptFields(received: Fields): Fields {
 
 /** Name, value, name, value: the form that `writeHead` is quickest with. */
 export function flatten(fields: Fields): string[] {
-  return Object.entries(fields).flatMap(([name, values]) =>
-    [values ?? []].flat().flatMap((value) => [name, value]),
-  );
+  const flat: string[] = [];
+  for (const [name, values] of Object.entries(fields)) {
+    if (typeof values === 'string') flat.push(name, values);
+    else for (const value of values ?? []) flat.push(name, value);
+  }
+  return flat;
 }
 
 /** How an edge names itself in `Via`, `CDN-Loop` and `Cache-Status`. */

@@ -24,6 +24,9 @@ const UNDERSTOOD_STATUSES = new Set([...HEURISTIC_STATUSES, 302, 303, 307]);
 /** These answer one request's conditions or range, not its URL. */
 const CONDITIONAL_STATUSES = new Set([304, 412, 416]);
 
+const TARGETED_DIRECTIVE =
+  /^((max-age|s-maxage|stale-[a-z-]+)=\d+|no-store|(no-cache|private)(=.*)?|public|(must|proxy)-revalidate)$/i;
+
 const DATE_FORMS = [
   /^[a-z]{3}, \d\d [a-z]{3} \d{4} \d\d:\d\d:\d\d GMT$/i,
   /^[a-z]{6,9}, \d\d-[a-z]{3}-\d\d \d\d:\d\d:\d\d GMT$/i,
@@ -48,6 +51,27 @@ export function directivesOf(value: Fields[string]): Map<string, string> {
   return directives;
 }
 
+/** These speak to caches like this one, and outrank `Cache-Control` and `Expires`. */
+export const TARGETED_FIELDS = ['cdn-cache-control', 'surrogate-control'];
+
+/** The directives of the first targeted field that has any for this edge. */
+function targetedDirectives(fields: Fields): Map<string, string> | undefined {
+  for (const name of TARGETED_FIELDS) {
+    // After a semicolon, `Surrogate-Control` names the one device that a directive is for.
+    const members = membersOf(fields[name]).filter((member) => TARGETED_DIRECTIVE.test(member));
+    if (members.length > 0) return directivesOf(members);
+  }
+  return undefined;
+}
+
+function responseDirectives(fields: Fields): Map<string, string> {
+  const general = directivesOf(fields['cache-control']);
+  const targeted = targetedDirectives(fields);
+  // The standard would drop this too, but a blanket lifetime must not share one viewer's answer.
+  if (general.has('private')) targeted?.set('private', '');
+  return targeted ?? general;
+}
+
 /** A count of seconds, in milliseconds. A malformed one is zero. */
 function msOf(seconds: string | undefined): number | undefined {
   if (seconds === undefined) return undefined;
@@ -57,7 +81,7 @@ function msOf(seconds: string | undefined): number | undefined {
 function statedLifetimeMs(fields: Fields, directives: Map<string, string>): number | undefined {
   return (
     msOf(directives.get('s-maxage') ?? directives.get('max-age')) ??
-    (fields.expires === undefined
+    (fields.expires === undefined || targetedDirectives(fields)
       ? undefined
       : Math.max(dateOf(fields.expires) - (dateOf(fields.date) || Date.now()), 0) || 0)
   );
@@ -75,7 +99,7 @@ export function birthOf(received: Fields, delayMs: number, nowMs: number): numbe
 }
 
 export function freshnessOf(status: number, fields: Fields, bornAtMs: number): Freshness {
-  const directives = directivesOf(fields['cache-control']);
+  const directives = responseDirectives(fields);
   const unchangedMs = dateOf(fields.date) - dateOf(fields['last-modified']);
   const guessedMs =
     (HEURISTIC_STATUSES.has(status) || directives.has('public')) && unchangedMs > 0
@@ -97,7 +121,7 @@ export function freshnessOf(status: number, fields: Fields, bornAtMs: number): F
 
 /** Whether a response to a GET may be stored, or given to anyone but the client who asked. */
 export function isShareable(request: IncomingHttpHeaders, status: number, fields: Fields): boolean {
-  const directives = directivesOf(fields['cache-control']);
+  const directives = responseDirectives(fields);
   const isStated = statedLifetimeMs(fields, directives) !== undefined || directives.has('public');
   if (status >= 500 || CONDITIONAL_STATUSES.has(status)) return false;
   if (

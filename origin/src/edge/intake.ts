@@ -1,6 +1,7 @@
 /** Turns a reply into a piece: a whole response, a slice, or an entry with its head renewed. */
 import type { IncomingHttpHeaders } from 'node:http';
 import { now } from '../clock.js';
+import type { FetchBudget } from './fetch-budget.js';
 import { type Fields, joined, keptFields } from './fields.js';
 import { birthOf, isShareable } from './freshness.js';
 import type { EdgeSettings } from './options.js';
@@ -59,6 +60,7 @@ export function pieceOf(
   { target, headers }: { target: string; headers: IncomingHttpHeaders },
   sliceStart: number | undefined,
   { maxWholeBytes, sliceBytes }: Limits,
+  budget: FetchBudget,
 ): Piece<SharedBody> | undefined {
   const record = recordOf(reply, target);
   const range = contentRangeOf(reply.fields);
@@ -87,7 +89,12 @@ export function pieceOf(
 
   const lengthBytes = slice ? slice.end - slice.start + 1 : sizeBytes;
   if (lengthBytes !== undefined && status !== 204) source = exactly(source, lengthBytes);
-  return { head, slice, body: new SharedBody(source, isKept ? maxWholeBytes : 0, reply.cancel) };
+  const keeping = {
+    keepBytes: isKept ? maxWholeBytes : 0,
+    lengthBytes: status === 204 ? 0 : lengthBytes,
+    budget,
+  };
+  return { head, slice, body: new SharedBody(source, keeping, reply.cancel) };
 }
 
 /** A body can end cleanly and still disagree with its `Content-Range`. */

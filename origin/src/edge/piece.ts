@@ -1,7 +1,7 @@
 import type { Placement } from '../library/library.js';
 import { decodePlacement } from '../library/placement-header.js';
-import { type Fields, flatten, joined, membersOf } from './fields.js';
-import { type Freshness, freshnessOf } from './freshness.js';
+import { type Fields, joined, membersOf } from './fields.js';
+import { type Freshness, freshnessOf, TARGETED_FIELDS } from './freshness.js';
 import type { SharedBody } from './shared-body.js';
 
 /** All that is known of a response but its bytes. With those, it is enough to rebuild an entry. */
@@ -18,7 +18,8 @@ export interface HeadRecord {
 
 /** A record, with what each delivery needs worked out once. */
 export interface Head extends HeadRecord {
-  flatFields: string[];
+  /** The header lines that are the same on every hit, from the first hit on. */
+  lines?: string;
   freshness: Freshness;
   /** A strong validator. Bytes of two responses are joined only if they have the same. */
   version?: string;
@@ -49,8 +50,14 @@ export function headOf({ status, fields, bornAtMs, sizeBytes, redirect }: HeadRe
   // Our origin has manifests checked only to keep their tags current, which an outage can wait for.
   if (placement?.role === 'manifest' && !placement.title.live) freshness.staleIfErrorMs = Infinity;
   return {
-    ...{ status, fields, bornAtMs, sizeBytes, redirect, freshness, placement },
-    flatFields: flatten(redirect ? { ...fields, location: undefined } : fields),
+    status,
+    fields,
+    bornAtMs,
+    sizeBytes,
+    redirect,
+    freshness,
+    placement,
+    lines: undefined,
     version: versionOf(fields),
     vary: membersOf(fields.vary).map((name) => name.toLowerCase()),
   };
@@ -63,7 +70,11 @@ export function finishHead(record: HeadRecord, body: Buffer): Head {
   // Buckets give a live playlist the lifetime of everything else, and browsers would obey it too.
   const { lifetimeMs } = freshnessOf(record.status, record.fields, record.bornAtMs);
   if (lifetimeMs <= LIVE_LIFETIME_MS) return headOf({ ...record, sizeBytes });
-  const fields = { ...record.fields, 'cache-control': `max-age=${LIVE_LIFETIME_MS / 1000}` };
+  const fields: Fields = {
+    ...record.fields,
+    'cache-control': `max-age=${LIVE_LIFETIME_MS / 1000}`,
+  };
+  for (const name of TARGETED_FIELDS) delete fields[name];
   return headOf({ ...record, sizeBytes, fields });
 }
 

@@ -1,4 +1,12 @@
-import { ageOf, type Exchange, fieldsFor, whileOpen, writeAll, writeHead } from './delivery.js';
+import {
+  ageOf,
+  cacheStatusFields,
+  type Exchange,
+  fieldsFor,
+  whileOpen,
+  writeAll,
+  writeHead,
+} from './delivery.js';
 import { forwardedFields, joined, membersOf } from './fields.js';
 import { recordOf } from './intake.js';
 import type { Parts } from './parts.js';
@@ -23,6 +31,8 @@ export async function relay(parts: Parts, exchange: Exchange, reason: string): P
     body: hasBody ? request : undefined,
   });
   const { status, base } = reply;
+  // However this ends, the fetch gives up its place.
+  signal.addEventListener('abort', reply.cancel);
 
   if (!SAFE_METHODS.has(method) && status < 400) {
     const named = ['location', 'content-location'].map((name) =>
@@ -37,7 +47,8 @@ export async function relay(parts: Parts, exchange: Exchange, reason: string): P
     ...membersOf(reply.fields['cache-status']),
     `${parts.token}; fwd=${reason}; fwd-status=${status}`,
   ];
-  const sent = fieldsFor(exchange, head, status, parts.token, path.join(', '));
+  const sent = fieldsFor(exchange, head, status, parts.token);
+  sent.push(...cacheStatusFields(path.join(', ')));
   if (reply.fields.age) sent.push('Age', String(ageOf(head)));
   if (head.sizeBytes !== undefined) sent.push('Content-Length', String(head.sizeBytes));
   const sentBytes = method === 'GET' && status < 300 ? (head.sizeBytes ?? 1) : 0;

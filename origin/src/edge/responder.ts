@@ -1,6 +1,14 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { now } from '../clock.js';
-import { ageOf, type Exchange, fieldsFor, writeHead } from './delivery.js';
+import {
+  ageOf,
+  cacheStatusFields,
+  type Exchange,
+  fieldsFor,
+  writeHead,
+  writeStoredHead,
+} from './delivery.js';
+import { BusyError } from './fetch-budget.js';
 import { type Ask, mayReuse, type Obtained } from './fetcher.js';
 import { joined } from './fields.js';
 import { directivesOf, isFreshFor, staleForMs } from './freshness.js';
@@ -23,6 +31,13 @@ export class Responder {
 
   /** A hit within one piece in memory is answered before this returns, and makes no promise. */
   respond(exchange: Exchange): Promise<void> | undefined {
+    return this.lookUp(exchange)?.catch((error: unknown) => {
+      if (!(error instanceof BusyError) || exchange.response.headersSent) throw error;
+      refuse(exchange, error);
+    });
+  }
+
+  private lookUp(exchange: Exchange): Promise<void> | undefined {
     const { request, target, arrivedAtMs } = exchange;
     const { method, headers } = request;
     if (method !== 'GET' && method !== 'HEAD') return relay(this.parts, exchange, 'method');
@@ -144,9 +159,7 @@ export class Responder {
     const { head, slice, body } = piece;
     const { sizeBytes } = head;
     const { status, start, end = Infinity } = this.answerTo(request.headers, head);
-    const fields = fieldsFor(exchange, head, status, this.parts.token, cacheStatus);
-    const age = ageOf(head);
-    if (isStored || age > 0) fields.push('Age', String(age));
+    const fields: string[] = [];
     if (status === 206) fields.push('Content-Range', `bytes ${start}-${end}/${sizeBytes}`);
     if (status === 416) fields.push('Content-Range', `bytes */${sizeBytes}`);
     const lengthBytes = start === undefined ? 0 : end - start + 1;
@@ -155,14 +168,15 @@ export class Responder {
     }
 
     const sentBytes = request.method === 'GET' ? lengthBytes : 0;
-    fields.push(
-      ...this.parts.hooks.attend(
-        exchange,
-        piece,
-        sizeBytes ? sentBytes / sizeBytes : Math.min(sentBytes, 1),
-      ),
-    );
-    writeHead(exchange, status, fields);
+    const { hooks, token } = this.parts;
+    const shareOfFile = sizeBytes ? sentBytes / sizeBytes : Math.min(sentBytes, 1);
+    for (const text of hooks.attend(exchange, piece, shareOfFile)) fields.push(text);
+    if (isStored) writeStoredHead(exchange, head, status, token, cacheStatus, fields);
+    else {
+      if (ageOf(head) > 0) fields.push('Age', String(ageOf(head)));
+      const common = fieldsFor(exchange, head, status, token);
+      writeHead(exchange, status, [...common, ...cacheStatusFields(cacheStatus), ...fields]);
+    }
     if (start === undefined || sentBytes === 0) return void response.end();
 
     const offset = slice?.start ?? 0;
@@ -194,4 +208,13 @@ export class Responder {
     const asked = ignoresRange ? { ...headers, range: undefined } : headers;
     return this.parts.hooks.chooseAnswer(asked, validators, sizeBytes ?? Infinity);
   }
+}
+
+function refuse(exchange: Exchange, { message }: BusyError): void {
+  const { response } = exchange;
+  if (!response.hasHeader('Access-Control-Allow-Origin')) {
+    response.setHeader('Access-Control-Allow-Origin', '*');
+  }
+  const fields = { 'Content-Type': 'text/plain', 'Cache-Control': 'no-store', 'Retry-After': 1 };
+  response.writeHead(503, fields).end(`${message}\n`);
 }

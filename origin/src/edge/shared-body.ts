@@ -1,13 +1,19 @@
 import { EventEmitter, once } from 'node:events';
+import { type FetchBudget, READ_AHEAD_BYTES } from './fetch-budget.js';
 
-/** How far a body that is not being kept is read ahead of its fastest reader. */
-const READ_AHEAD_BYTES = 256 * 1024;
+export interface Keeping {
+  keepBytes: number;
+  /** The length of the body, if it is known. The source must yield no more. */
+  lengthBytes?: number;
+  budget: FetchBudget;
+}
 
 /**
  * A body that is still arriving, which any number of readers follow at their own speeds.
  *
  * Up to `keepBytes` it is read as fast as it comes, with or without readers. Past that it cannot be
  * stored, so it moves with the fastest reader, and one who falls `keepBytes` behind is cut off.
+ * A body that the budget has no room for is passed through in the same way.
  */
 export class SharedBody {
   /** The whole body, or undefined as soon as it fails or outgrows `keepBytes`. */
@@ -22,16 +28,33 @@ export class SharedBody {
   private ended = false;
   private failure?: Error;
 
+  private keepBytes: number;
+  private readonly budget: FetchBudget;
+  /** How much may be held without asking the budget for more. */
+  private allowedBytes = READ_AHEAD_BYTES;
+  /** Where a body of known length is gathered as it comes, so that it is never held twice. */
+  private readonly gathered?: Buffer;
+
   constructor(
     source: AsyncIterable<Buffer>,
-    private readonly keepBytes: number,
+    { keepBytes, lengthBytes, budget }: Keeping,
     private readonly cancel: () => void,
   ) {
+    this.keepBytes = keepBytes;
+    this.budget = budget;
+    if (lengthBytes !== undefined && lengthBytes <= keepBytes) {
+      if (this.reserve(lengthBytes)) this.gathered = Buffer.allocUnsafeSlow(lengthBytes);
+      else this.keepBytes = 0;
+    }
     this.whole = new Promise((settle) => void this.pump(source, settle));
   }
 
-  /** Whether a new reader could still have every byte. */
-  get isIntact(): boolean {
+  /** Whether a new reader could still have every byte, at any speed. */
+  get isKept(): boolean {
+    return this.keepBytes > 0 && this.isIntact;
+  }
+
+  private get isIntact(): boolean {
     return !this.failure && this.receivedBytes <= this.keepBytes;
   }
 
@@ -64,8 +87,7 @@ export class SharedBody {
   }
 
   private get isUnwanted(): boolean {
-    const isKept = this.keepBytes > 0 && this.isIntact;
-    return this.wasHeld && this.holders === 0 && !this.ended && !isKept;
+    return this.wasHeld && this.holders === 0 && !this.ended && !this.isKept;
   }
 
   private async pump(
@@ -75,21 +97,37 @@ export class SharedBody {
     try {
       for await (const chunk of source) {
         if (chunk.length === 0) continue;
-        this.chunks.set(this.receivedBytes, chunk);
-        this.receivedBytes += chunk.length;
+        this.add(chunk);
         this.changes.emit('arrived');
         if (this.isIntact) continue;
         settle();
         await this.followReaders();
       }
-      if (this.isIntact) settle(this.join());
+      if (this.isIntact)
+        settle(this.gathered?.length === this.receivedBytes ? this.gathered : this.join());
     } catch (error) {
       this.failure = error as Error;
       settle();
     } finally {
       this.ended = true;
+      this.budget.giveBack(this.allowedBytes - READ_AHEAD_BYTES);
       this.changes.emit('arrived');
     }
+  }
+
+  private add(chunk: Buffer): void {
+    const start = this.receivedBytes;
+    const end = (this.receivedBytes += chunk.length);
+    if (!this.reserve(Math.min(end, this.keepBytes))) this.keepBytes = this.allowedBytes;
+    this.gathered?.set(chunk, start);
+    this.chunks.set(start, this.gathered?.subarray(start, end) ?? chunk);
+  }
+
+  private reserve(totalBytes: number): boolean {
+    if (totalBytes <= this.allowedBytes) return true;
+    if (!this.budget.take(totalBytes - this.allowedBytes)) return false;
+    this.allowedBytes = totalBytes;
+    return true;
   }
 
   private async followReaders(): Promise<void> {

@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import type { Dispatcher } from 'undici';
 import { now } from '../clock.js';
 import { messageOf } from '../errors.js';
+import { BusyError, FetchBudget } from './fetch-budget.js';
 import { type Fields, joined, membersOf, tokenOf } from './fields.js';
 import type { EdgeSettings } from './options.js';
 import { contentRangeOf, versionOf } from './piece.js';
@@ -41,6 +42,7 @@ const PEER_REST_MS = 5000;
 /** The only servers that an edge talks to: its upstream and its peers. */
 export class Sources {
   readonly upstream: Base;
+  readonly budget: FetchBudget;
   /** Whether the upstream's last answer showed it to be a Paceline edge. */
   upstreamIsEdge = false;
   private readonly restingUntilMs = new Map<string, number>();
@@ -53,6 +55,7 @@ export class Sources {
     private readonly ownFields: (to: 'upstream' | 'peer') => Fields,
   ) {
     this.upstream = baseOf(settings.upstream);
+    this.budget = new FetchBudget(settings);
   }
 
   /** The peer to ask, leaving out those that are down or that the request has passed through. */
@@ -83,13 +86,15 @@ export class Sources {
       reply.cancel();
       if (reply.status >= 500) this.counters.peerFailures++;
     } catch (error) {
+      if (error instanceof BusyError) throw error;
       this.rest(peer, error);
     }
     return this.askUpstream(outgoing);
   }
 
   private async send(base: Base, outgoing: Outgoing, fromPeer: boolean): Promise<Reply> {
-    const { counters, settings } = this;
+    const { budget, counters, settings } = this;
+    budget.begin();
     const timeoutMs = fromPeer ? settings.peerTimeoutMs : settings.upstreamTimeoutMs;
     const sentAtMs = now();
     counters[fromPeer ? 'peerFetches' : 'upstreamFetches']++;
@@ -112,9 +117,14 @@ export class Sources {
       headersTimeout: timeoutMs,
       bodyTimeout: timeoutMs,
     });
-    const { statusCode, headers, body } = await Promise.race([timedOut, answered]).finally(() =>
-      clearTimeout(timer),
-    );
+    const { statusCode, headers, body } = await Promise.race([timedOut, answered])
+      .catch((error: unknown) => {
+        budget.end();
+        throw error;
+      })
+      .finally(() => clearTimeout(timer));
+    if (body.closed) budget.end();
+    else body.once('close', () => budget.end());
     // The reader hears of a failure from the iterator, if there is a reader.
     body.on('error', () => undefined);
 

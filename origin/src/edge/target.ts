@@ -1,14 +1,19 @@
-const OUR_PARAMETER = /^(tag|CMCD)(=|$)/;
+/** Sticky, so that it tests one parameter where it lies. */
+const OUR_PARAMETER = /(?:tag|CMCD)(?:[=&]|$)/y;
 
 /** A request's path and query without `tag` and `CMCD`. Every other byte stays, as it may be signed. */
 export function targetOf(url: string): string {
   const mark = url.indexOf('?');
   if (mark < 0) return url;
-  const kept = url
-    .slice(mark + 1)
-    .split('&')
-    .filter((parameter) => !OUR_PARAMETER.test(parameter));
-  return kept.length > 0 ? `${url.slice(0, mark + 1)}${kept.join('&')}` : url.slice(0, mark);
+  let target = url.slice(0, mark);
+  for (let start = mark + 1, end; start <= url.length; start = end + 1) {
+    end = url.indexOf('&', start);
+    if (end < 0) end = url.length;
+    OUR_PARAMETER.lastIndex = start;
+    if (OUR_PARAMETER.test(url)) continue;
+    target += (target.length === mark ? '?' : '&') + url.slice(start, end);
+  }
+  return target;
 }
 
 export function pathOf(target: string): string {

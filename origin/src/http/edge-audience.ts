@@ -55,6 +55,8 @@ export class EdgeAudience {
   /** To add to each request to the upstream or a peer. */
   readonly upstreamHeaders: Record<string, string>;
   readonly #life = new AbortController();
+  /** The edge's name, in what a header may carry. */
+  readonly #node: string;
   readonly #pacer: Pacer;
   readonly #uplink: Uplink;
   readonly #titles: KnownTitles;
@@ -65,6 +67,7 @@ export class EdgeAudience {
     private readonly hooks: AudienceHooks,
   ) {
     const { secret, onProblem } = settings;
+    this.#node = settings.name.replace(/[^ -~]/g, '_');
     const pacer = (this.#pacer = new Pacer({
       ...settings,
       capacityBytes: settings.cacheSizeBytes,
@@ -177,7 +180,7 @@ export class EdgeAudience {
     }
     if (report) {
       const hint = this.#pacer.report(title, report, arrivedAtMs, watchedRendition(placement));
-      headers.push(...hintHeaders(hint, this.settings.name));
+      headers.push(...hintHeaders(hint, this.#node));
       if (hint && /[aefq]/.test(report.state)) this.hooks.onLeave(title.id, report.sid);
     }
     return { headers, viewerId };

@@ -1,4 +1,4 @@
-import { quote, readFields, split, toNumber, unquote } from './fields.js';
+import { quote, readFields, split } from './fields.js';
 
 /** CMCD v2 `sta`: starting, playing, seeking, rebuffering, paused, ended, failed, quit. */
 export type PlayState = 's' | 'p' | 'k' | 'r' | 'a' | 'e' | 'f' | 'q';
@@ -24,8 +24,6 @@ export interface Report {
 export const REPORT_PARAM = 'CMCD';
 export const REPORT_HEADERS = ['cmcd-object', 'cmcd-request', 'cmcd-session', 'cmcd-status'];
 
-const MAX_SID_LENGTH = 64; // CMCD's own limit
-
 /**
  * Writes a report as CMCD, not yet percent-encoded. `existing` is CMCD that the application sends
  * on the same request: its keys stay as they are.
@@ -50,38 +48,4 @@ export function encodeReport(report: Report, existing = ''): string {
   if (!existing) add('v', 2);
   const keyOf = (member: string): string => member.replace(/=.*/s, '');
   return members.sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1)).join();
-}
-
-/** The viewing that some CMCD belongs to, whether or not it amounts to a report. */
-export function decodeSid(cmcd: string): string | undefined {
-  return sidOf(readFields(cmcd, ','));
-}
-
-function sidOf(fields: Map<string, string>): string | undefined {
-  const sid = unquote(fields.get('paceline-sid') ?? fields.get('sid'));
-  return sid && sid.length <= MAX_SID_LENGTH ? sid : undefined;
-}
-
-/** Reads percent-decoded CMCD. Without a viewing and a playhead it is no report. Never throws. */
-export function decodeReport(cmcd: string): Report | undefined {
-  const fields = readFields(cmcd, ',');
-  const sid = sidOf(fields);
-  const positionMs = toNumber(fields.get('pt'));
-  if (!sid || positionMs === undefined) return undefined;
-
-  const state = fields.get('sta')?.replaceAll('"', '') ?? 'p';
-  const report: Report = {
-    sid,
-    sn: Math.max(0, Math.trunc(toNumber(fields.get('paceline-sn') ?? fields.get('sn')) ?? 0)),
-    positionMs,
-    rate: toNumber(fields.get('pr')) ?? 1,
-    // CMCD has further states, such as preloading. In none of them does the playhead move.
-    state: /^[spkraefq]$/.test(state) ? (state as PlayState) : 's',
-    follows: fields.get('paceline-follow') === '?1',
-  };
-  const rttMs = toNumber(fields.get('paceline-rtt'));
-  if (rttMs !== undefined && rttMs >= 0) report.rttMs = rttMs;
-  const clockMs = toNumber(fields.get('paceline-clock'));
-  if (clockMs !== undefined) report.clockMs = clockMs;
-  return report;
 }
