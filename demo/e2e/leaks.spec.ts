@@ -179,6 +179,12 @@ for (const player of Object.keys(FORMS) as (keyof typeof FORMS)[]) {
     const { room, left } = await setUp(player);
     for (const options of [{}, { room }]) {
       await page.evaluate(cycle, { times: CYCLES, options });
+            // Shaka keeps each stream's last request, and with it the filters that it passed through,
+      // until it makes another. A seek beyond the buffer has it do so.
+      await page.evaluate(() => {
+        const { video } = window.stage.viewers.viewer!;
+        video.currentTime = (video.currentTime + 45) % 80;
+      });
       await expect.poll(left, { message: JSON.stringify(options), timeout: 5000 }).toEqual(NOTHING);
     }
   });
