@@ -6,7 +6,7 @@
  */
 import { execFile, execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -20,6 +20,8 @@ import { type Running, startPaceline } from './paceline.js';
 const TITLES = 10;
 const VIEWERS = 2000;
 const CONNECTIONS = 32;
+/** For the JIT compiler, which shares the core. */
+const WARM_UP_SECONDS = 3;
 const SIZES = { 'small.ts': 64 * 1024, 'large.ts': 1024 * 1024 };
 const SCRIPT = fileURLToPath(new URL('viewers.lua', import.meta.url));
 const EPOCH_MS = Date.now();
@@ -74,6 +76,7 @@ function writeLibrary(folder: string): void {
 
 async function fill({ url }: Running): Promise<void> {
   for (let title = 0; title < TITLES; title++) {
+    await (await fetch(`${url}/media/title-${title}/index.m3u8`)).text();
     for (const [name, bytes] of Object.entries(SIZES)) {
       const response = await fetch(`${url}/media/title-${title}/${name}`);
       const { byteLength } = await response.arrayBuffer();
@@ -135,6 +138,7 @@ let origin: Running | undefined;
 try {
   writeLibrary(library);
   origin = await startPaceline(['serve', library, '--secret', SECRET]);
+  execFileSync(taskset, ['-acp', `${wrkCore}`, `${origin.pid}`]);
   // Whatever starts from here on inherits the core.
   execFileSync(taskset, ['-acp', `${serverCore}`, `${process.pid}`]);
   const nodeArgs = options.profile ? ['--cpu-prof', `--cpu-prof-dir=${options.profile}`] : [];
@@ -143,20 +147,26 @@ try {
   }
   for (const server of servers.values()) await fill(server);
   // Whatever is not a hit now fails the run.
-  await origin.stop();
+  for (const folder of readdirSync(library)) {
+    for (const name of Object.keys(SIZES)) rmSync(join(library, folder, name));
+  }
 
   const edge = servers.get('paceline')!;
-  for (const load of Object.values(LOADS)) await measure(edge, load, 2);
   const runs = new Map<string, Run[]>();
-  for (let turn = 0; turn < Number(options.rounds); turn++) {
-    for (const [loadName, load] of Object.entries(LOADS)) {
-      for (const [name, server] of servers) {
-        const key = `${loadName} ${name}`;
-        const run = await measure(server, load, Number(options.seconds));
-        runs.set(key, [...(runs.get(key) ?? []), run]);
+  const takeTurns = async (load: string, names: string[]): Promise<void> => {
+    if (names.includes('paceline')) await measure(edge, LOADS[load]!, WARM_UP_SECONDS);
+    for (let turn = 0; turn < Number(options.rounds); turn++) {
+      for (const name of names) {
+        const run = await measure(servers.get(name)!, LOADS[load]!, Number(options.seconds));
+        runs.set(`${load} ${name}`, [...(runs.get(`${load} ${name}`) ?? []), run]);
       }
     }
-  }
+  };
+  await takeTurns('64 kB', [...servers.keys()]);
+  await takeTurns('1 MB', [...servers.keys()]);
+  await takeTurns('64 kB, report', ['nginx', 'varnish']);
+  // Last, since an edge with viewers goes on planning, on the core that the others need.
+  await takeTurns('64 kB, report', ['paceline']);
   console.table(tableOf(runs));
   console.log(await checkHints(edge));
 } finally {

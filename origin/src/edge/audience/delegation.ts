@@ -36,6 +36,8 @@ export class Delegation {
   #seats = new Map<Delegate, Seat>();
   #roundTripsMs: number[] = [];
   #round = 0;
+  /** A call of this round got no answer. To try the rest would only take time from viewers. */
+  #isUnheard = false;
 
   constructor(
     private readonly pacer: Pacer,
@@ -56,6 +58,7 @@ export class Delegation {
     const calls: (() => Promise<void>)[] = [];
     this.#seats = new Map();
     this.#round++;
+    this.#isUnheard = false;
     for (const { titleId, delegate } of delegates) {
       const seat = gone.get(delegate) ?? newSeat(titleId);
       gone.delete(delegate);
@@ -96,12 +99,13 @@ export class Delegation {
     reading: Omit<Report, 'sid' | 'sn' | 'rate'>,
   ): Promise<string | undefined> {
     const source = this.titles.sourceOf(seat.titleId);
-    if (!source) return undefined;
+    if (!source || this.#isUnheard) return undefined;
     const rttMs = this.#roundTripsMs.length ? Math.min(...this.#roundTripsMs) : undefined;
     const cmcd = encodeReport({ ...reading, sid: seat.sid, sn: ++seat.sn, rate: 1, rttMs });
     const sentAtMs = now();
     const path = `pace?src=${encodeURIComponent(source)}&CMCD=${encodeURIComponent(cmcd)}`;
     const reply = await this.uplink.call(path, this.headers);
+    this.#isUnheard ||= !reply;
     if (!reply) return undefined;
     this.#roundTripsMs = [now() - sentAtMs, ...this.#roundTripsMs].slice(0, ROUND_TRIPS_KEPT);
     this.titles.setTag(seat.titleId, decodeTagHeader(reply.headers['paceline-tag']?.toString()));
