@@ -4,6 +4,7 @@ import { InputError, UsageError } from '../errors.js';
 import { packageVersion } from '../package-files.js';
 import { addDemoCommand } from './demo.js';
 import { addEdgeCommand } from './edge.js';
+import { addExportCommand } from './export.js';
 import { addPlanCommand } from './plan.js';
 import { addRetimeCommand } from './retime.js';
 import { addServeCommand } from './serve.js';
@@ -21,6 +22,7 @@ addEdgeCommand(program);
 addRetimeCommand(program);
 addSimulateCommand(program);
 addPlanCommand(program);
+addExportCommand(program);
 
 function fail(message: string, exitCode: number): never {
   console.error(`paceline: ${message.replace(/\s*\n\s*/g, ' ')}`);

@@ -48,3 +48,13 @@ export async function startNginx({ http = '', server }: NginxConfig): Promise<Da
     return ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'];
   });
 }
+
+/** Starts nginx on a whole `nginx.conf`, which `write` makes for the port that it is to listen on. */
+export async function startNginxWith(write: (port: number) => string): Promise<Daemon> {
+  const program = findNginx();
+  if (!program) throw new Error(MISSING);
+  return startDaemon(program, (folder, port) => {
+    writeFileSync(join(folder, 'nginx.conf'), write(port));
+    return ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr', '-g', 'daemon off;'];
+  });
+}
