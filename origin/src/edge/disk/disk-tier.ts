@@ -38,6 +38,7 @@ export class DiskTier {
   private readonly removals = pLimit(MAX_REMOVALS);
   private readonly removing = new Set<Promise<void>>();
   private queuedBytes = 0;
+  private isClosing = false;
   private serial = Date.now() * 1000;
   /** Set while the folder is ours. */
   private unlock?: Unlock;
@@ -72,9 +73,11 @@ export class DiskTier {
 
   /** Finishes what is queued, and gives up the folder. */
   async close(): Promise<void> {
+    this.isClosing = true;
+    await this.settle();
     const { unlock } = this;
     this.unlock = undefined;
-    await this.settle();
+    await Promise.all(this.removing);
     await unlock?.();
   }
 
@@ -136,7 +139,7 @@ export class DiskTier {
     const weightBytes = weightOf(label);
     const roomBytes = this.options.capacityBytes - weightBytes;
     const isBehind = this.queuedBytes > 0 && this.queuedBytes + weightBytes > MAX_QUEUED_BYTES;
-    if (!this.unlock || isBehind || roomBytes < 0 || !fitsInName(head.vary)) return;
+    if (this.isClosing || isBehind || roomBytes < 0 || !fitsInName(head.vary)) return;
     this.shrinkTo(roomBytes);
     this.catalog.add(label);
     this.unwritten.set(label, entry);
