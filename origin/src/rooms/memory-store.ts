@@ -1,3 +1,4 @@
+import type { Timeline } from '../../../sdk/src/protocol/index.js';
 import type { Effect, JoinEvent, Refusal, RoomEvent } from './events.js';
 import type { RoomOptions } from './limits.js';
 import { REFUSALS } from './refusals.js';
@@ -9,10 +10,19 @@ interface Held {
   id: string;
   room: Room;
   links: Map<string, Link>;
+  /** The timeline that the archive has. */
+  kept?: Timeline;
   alarm?: { dueMs: number; timer: NodeJS.Timeout };
 }
 
-/** The rooms of a single origin. */
+/** Keeps timelines beyond one store, so that a room can go on in another. */
+export interface Archive {
+  recall(roomId: string): Timeline | undefined;
+  /** Also says that the room is in use. */
+  keep(roomId: string, timeline: Timeline): void;
+}
+
+/** The rooms that run on this origin. */
 export class MemoryRoomStore implements RoomStore {
   private readonly rooms = new Map<string, Held>();
   /** When each empty room was left, oldest first. */
@@ -22,6 +32,7 @@ export class MemoryRoomStore implements RoomStore {
   constructor(
     private readonly options: Required<RoomOptions>,
     readonly now: () => number,
+    private readonly archive?: Archive,
   ) {
     this.startedAtMs = now();
   }
@@ -41,7 +52,29 @@ export class MemoryRoomStore implements RoomStore {
     if (!held?.links.has(event.link)) return;
     if (event.type === 'leave') held.links.delete(event.link);
     this.carryOut(held, held.room.apply(event, this.now()));
-    if (held.links.size === 0) this.emptySinceMs.set(roomId, this.now());
+    if (held.links.size > 0) return;
+    this.emptySinceMs.set(roomId, this.now());
+    this.keep(held);
+  }
+
+  inherit(roomId: string, timeline: Timeline): void {
+    const held = this.rooms.get(roomId);
+    if (held) this.carryOut(held, held.room.inherit(timeline, this.now()));
+  }
+
+  keepOccupied(): void {
+    for (const held of this.rooms.values()) if (held.links.size > 0) this.keep(held);
+  }
+
+  /** Gives up the rooms that are to run elsewhere, and sends their members after them. */
+  handOver(hasMoved: (roomId: string) => boolean): void {
+    this.expire(this.now());
+    for (const held of this.rooms.values()) {
+      if (!hasMoved(held.id)) continue;
+      this.keep(held);
+      for (const link of held.links.values()) link.refuse(REFUSALS.moved);
+      this.drop(held.id);
+    }
   }
 
   close(): void {
@@ -54,20 +87,24 @@ export class MemoryRoomStore implements RoomStore {
    */
   private open({ id, rules, createdAtMs }: RoomSpec, link: Link, nowMs: number): Held | Refusal {
     const { roomExpiryMs, maxRooms, maxRoomSize: maxSize } = this.options;
-    if (nowMs - Math.max(createdAtMs, this.startedAtMs) >= roomExpiryMs) return REFUSALS.expired;
-    if (createdAtMs > nowMs + roomExpiryMs) return REFUSALS.mistyped;
-    if (!link.mayOpenRoom()) return REFUSALS.tooManyRooms;
+    const recalled = this.archive?.recall(id);
+    if (!recalled) {
+      if (nowMs - Math.max(createdAtMs, this.startedAtMs) >= roomExpiryMs) return REFUSALS.expired;
+      if (createdAtMs > nowMs + roomExpiryMs) return REFUSALS.mistyped;
+      if (!link.mayOpenRoom()) return REFUSALS.tooManyRooms;
+    }
     if (this.rooms.size >= maxRooms) {
       const [longestEmpty] = this.emptySinceMs.keys();
       if (longestEmpty === undefined) return REFUSALS.busy;
       this.drop(longestEmpty);
     }
-    const predatesServer = createdAtMs < Math.floor(this.startedAtMs);
+    const predatesServer = !recalled && createdAtMs < Math.floor(this.startedAtMs);
     const held = {
       id,
       room: new Room({ rules, maxSize, predatesServer }, nowMs),
       links: new Map(),
     };
+    if (recalled) held.room.inherit(recalled, nowMs);
     this.rooms.set(id, held);
     return held;
   }
@@ -97,7 +134,13 @@ export class MemoryRoomStore implements RoomStore {
       if ('to' in effect) links.get(effect.to)?.send(text);
       else for (const [name, link] of links) if (name !== effect.allBut) link.send(text);
     }
+    if (held.kept !== held.room.timeline) this.keep(held);
     this.setAlarm(held);
+  }
+
+  private keep(held: Held): void {
+    held.kept = held.room.timeline;
+    this.archive?.keep(held.id, held.kept);
   }
 
   private setAlarm(held: Held): void {

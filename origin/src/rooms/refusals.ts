@@ -1,7 +1,7 @@
 import { ROOM_CLOSE } from '../../../sdk/src/protocol/index.js';
 import type { Refusal } from './events.js';
 
-const [GOING_AWAY, TRY_LATER] = [1001, 1013];
+const [GOING_AWAY, RESTARTING, TRY_LATER] = [1001, 1012, 1013];
 
 export const REFUSALS = {
   mistyped: { code: ROOM_CLOSE.unknown, reason: 'No such room; check its id' },
@@ -14,5 +14,6 @@ export const REFUSALS = {
   busy: { code: TRY_LATER, reason: 'This server has no space for now; try again later' },
   tooManyRooms: { code: TRY_LATER, reason: 'Too many new rooms from this address; try later' },
   tooFast: { code: TRY_LATER, reason: 'Too many messages; slow down' },
+  moved: { code: RESTARTING, reason: 'This room has moved to another server; join it again' },
   closing: { code: GOING_AWAY, reason: 'The server is stopping' },
 } satisfies Record<string, Refusal>;

@@ -3,7 +3,7 @@ import type { Allowance } from './allowance.js';
 import type { Effect, JoinEvent, RoomEvent } from './events.js';
 import { Standing, waitingBudget } from './patience.js';
 import { REFUSALS } from './refusals.js';
-import { hold, isSame, obey, release, takeUp, UNSTARTED } from './timeline.js';
+import { hold, isNewer, isSame, obey, release, takeUp, UNSTARTED } from './timeline.js';
 
 /** Lists go out this often at most, and less often in proportion in a room above `SMALL_ROOM`. */
 const LIST_INTERVAL_MS = 1000;
@@ -82,6 +82,17 @@ export class Room {
       effects.push({ allBut: undefined, message: { type: 'members', members: this.members() } });
     }
     return effects;
+  }
+
+  /** Goes on from a timeline that another origin vouches for, if it is newer than ours. */
+  inherit(known: Timeline, nowMs: number): Effect[] {
+    const before = this.timeline;
+    if (!isNewer(known, before)) return [];
+    if (this.recovery === 'open') this.recovery = 'taken';
+    this.wait = undefined;
+    const taken = takeUp(known, nowMs);
+    this.timeline = { ...taken, version: Math.max(taken.version, before.version + 1) };
+    return this.announce(before);
   }
 
   private join(event: JoinEvent, nowMs: number): Effect[] {

@@ -53,6 +53,11 @@ export function takeUp(known: Timeline, nowMs: number): Timeline {
   return known.waiting || known.atMs > nowMs + LEAD_MS ? release(known, nowMs) : known;
 }
 
+/** Two origins that ran a room apart can reach one version. Then the later change counts. */
+export function isNewer(one: Timeline, other: Timeline): boolean {
+  return one.version === other.version ? one.atMs > other.atMs : one.version > other.version;
+}
+
 export function isSame(one: Timeline, other: Timeline): boolean {
   return (Object.keys(UNSTARTED) as (keyof Timeline)[]).every((key) => one[key] === other[key]);
 }
