@@ -17,6 +17,8 @@ import { encodePlacement } from '../library/placement-header.js';
 /** Names and values in turn, as `writeHead` takes them. */
 export type HeaderList = string[];
 
+const NEEDS_ESCAPE = /["\\]/;
+
 export function tagHeaders(tag: VersionedTag | undefined): HeaderList {
   if (!tag) return [];
   return [TAG_HEADER, encodeTagHeader(tag), 'Server-Timing', `paceline-tag;desc="${tag.tag}"`];
@@ -24,7 +26,18 @@ export function tagHeaders(tag: VersionedTag | undefined): HeaderList {
 
 export function hintHeaders(hint: Hint | undefined, node: string): HeaderList {
   if (!hint) return [];
-  return [HINT_HEADER, encodeHint(hint, node), 'Server-Timing', encodeHintTiming(hint)];
+  const { mode, shiftMs, sid, sn } = hint;
+  if (NEEDS_ESCAPE.test(sid) || NEEDS_ESCAPE.test(node)) {
+    return [HINT_HEADER, encodeHint(hint, node), 'Server-Timing', encodeHintTiming(hint)];
+  }
+  // What those two would write, without their four passes of escaping.
+  const start = `paceline-mode=${mode};paceline-shift=${Math.round(shiftMs)};paceline-sid=`;
+  return [
+    HINT_HEADER,
+    `"${node}";${start}"${sid}";paceline-sn=${sn}`,
+    'Server-Timing',
+    `paceline;desc="${start}\\"${sid}\\";paceline-sn=${sn}"`,
+  ];
 }
 
 export function stamp(response: ServerResponse, headers: HeaderList): void {

@@ -64,7 +64,8 @@ test('a body that there is no room to gather reaches each viewer, and is not sto
   const { opened, release } = gate();
   const { url, stats } = await startPair(
     (request, response) => {
-      if (request.url === '/a') return void response.writeHead(200, { ...KEEP, 'content-length': MIB }).end(body);
+      if (request.url === '/a')
+        return void response.writeHead(200, { ...KEEP, 'content-length': MIB }).end(body);
       response.writeHead(200, { ...KEEP, 'content-length': 16 * MIB }).write('a');
       void opened.then(() => response.destroy());
     },

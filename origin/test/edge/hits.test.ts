@@ -1,15 +1,26 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readFields, toNumber, unquote } from '../../../sdk/src/protocol/fields.js';
-import { decodeReport, decodeSid, getParam } from '../../../sdk/src/protocol/index.js';
+import {
+  decodeReport,
+  decodeSid,
+  encodeHint,
+  encodeHintTiming,
+  getParam,
+} from '../../../sdk/src/protocol/index.js';
 import { linesOf } from '../../src/edge/head-lines.js';
 import { targetOf } from '../../src/edge/target.js';
 import { readCmcd } from '../../src/http/reports.js';
+import { hintHeaders } from '../../src/http/stamps.js';
 import { serve } from '../support/origin.js';
 import { fileOf, open, serveFile, startPair } from './rig.js';
 
-const textOf = (...parts) => fc.array(fc.constantFrom(...parts), { maxLength: 24 }).map((all) => all.join(''));
-const TITLE = { 'paceline-title': '"film";size=1000;duration=60000', 'paceline-segment': 'segment' };
+const textOf = (...parts) =>
+  fc.array(fc.constantFrom(...parts), { maxLength: 24 }).map((all) => all.join(''));
+const TITLE = {
+  'paceline-title': '"film";size=1000;duration=60000',
+  'paceline-segment': 'segment',
+};
 
 async function fieldsOf(url, headers) {
   const { statusCode, rawHeaders } = await open(url, headers);
@@ -80,5 +91,16 @@ test('a report is split into keys as the SDK would split it', () => {
       expect(decodeReport(cmcd)?.positionMs).toBe(sid && toNumber(fields.get('pt')));
     }),
     { numRuns: 1000 },
+  );
+});
+
+test('a hint is written as the protocol writes it', () => {
+  const mode = fc.constantFrom('slow', 'normal', 'fast');
+  const hints = fc.record({ mode, shiftMs: fc.nat(), sid: fc.string(), sn: fc.nat() });
+  fc.assert(
+    fc.property(hints, fc.string(), (hint, node) => {
+      const [, header, , timing] = hintHeaders(hint, node);
+      expect([header, timing]).toEqual([encodeHint(hint, node), encodeHintTiming(hint)]);
+    }),
   );
 });

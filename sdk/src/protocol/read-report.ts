@@ -6,6 +6,7 @@ import { toNumber, unquote } from './fields.js';
 import type { PlayState, Report } from './report.js';
 
 const MAX_SID_LENGTH = 64; // CMCD's own limit
+const PLAIN_STRING = /^"[\w.-]*"$/;
 const QUOTE = 34;
 const OPEN = 40;
 const COMMA = 44;
@@ -63,9 +64,12 @@ function note(values: Values, key: string, value: string): void {
 }
 
 function sidOf(values: Values): string | undefined {
-  const sid = unquote(values.ownSid ?? values.sid);
-  // The copy lets go of the report, which a slice would keep alive for as long as the viewer.
-  return sid && sid.length <= MAX_SID_LENGTH ? ` ${sid}`.slice(1) : undefined;
+  const value = values.ownSid ?? values.sid ?? '';
+  // Both ways make a copy. A slice would keep the whole report alive, and is slower as a map's key.
+  const sid = PLAIN_STRING.test(value)
+    ? (JSON.parse(value) as string)
+    : unquote(value)?.split('').join('');
+  return sid && sid.length <= MAX_SID_LENGTH ? sid : undefined;
 }
 
 function stateOf(value = 'p'): PlayState {
