@@ -240,3 +240,30 @@ describe.each(CACHES)('$name on the exported text', ({ find, need, start }) => {
     expect(statuses).toEqual(['200 fwd=miss', '200 fwd=miss', '200 fwd=miss', '200 hit']);
   });
 });
+
+test('nginx and Varnish share one copy as peers', async (context) => {
+  const [nginx, varnish] = CACHES;
+  for (const { need } of CACHES) need(context);
+  const origin = await startStub('origin');
+  onTestFinished(origin.close);
+  const network = (url) =>
+    parseTopology({
+      nodes: [
+        { name: 'near', color: '01' },
+        { name: 'far', color: '10', url },
+      ],
+      origins: [origin.url],
+    });
+  const far = await varnish.start({ topology: network(), name: 'far' });
+  onTestFinished(far.stop);
+  const near = await nginx.start({ topology: network(far.url), name: 'near' });
+  onTestFinished(near.stop);
+
+  const statuses = [];
+  for (const cache of [near, near, far]) {
+    const { text, headers } = await ask(cache, '/10/a.ts?tag=10');
+    statuses.push(`${text} ${headers['cache-status'].split('; ')[1]}`);
+  }
+  expect(statuses).toEqual(['origin fwd=miss', 'origin fwd=miss', 'origin hit']);
+  expect(origin.seen).toHaveLength(1);
+});
