@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { type EdgeInfo, isTag } from '../../sdk/src/protocol/index.js';
+import { OPERATION_SHAPE, type OperationOptions } from './http/operation/options.js';
 import { AUDIO_MODES, type AudioMode } from './mp4/retime/options.js';
 import { atLeast, callback, flag, oneOf, resolveOptions, secret } from './option-checks.js';
 import {
@@ -11,7 +12,7 @@ import {
 import type { TopologyDescription } from './planning/topology/index.js';
 import { ROOM_DEFAULTS, ROOM_SHAPE, type RoomOptions } from './rooms/limits.js';
 
-export interface OriginOptions extends PacingOptions, RoomOptions {
+export interface OriginOptions extends PacingOptions, RoomOptions, OperationOptions {
   /** The folder to serve, or the URL of a server to stand in front of. */
   source: string;
   /** How many colors a tag has, from 1 to 16. */
@@ -52,8 +53,8 @@ export interface OriginOptions extends PacingOptions, RoomOptions {
   onProblem?: (error: Error) => void;
 }
 
-export type OriginSettings = Required<Omit<OriginOptions, 'topology' | 'edges'>> &
-  Pick<OriginOptions, 'topology' | 'edges'>;
+type Unset = 'topology' | 'edges' | keyof OperationOptions;
+export type OriginSettings = Required<Omit<OriginOptions, Unset>> & Pick<OriginOptions, Unset>;
 
 export const ORIGIN_DEFAULTS: Omit<OriginSettings, 'source'> = {
   ...PACING_DEFAULTS,
@@ -83,6 +84,7 @@ export const ORIGIN_DEFAULTS: Omit<OriginSettings, 'source'> = {
 const originSchema = z.strictObject({
   ...PACING_SHAPE,
   ...ROOM_SHAPE,
+  ...OPERATION_SHAPE,
   source: z.string('must name a folder or a URL').min(1, 'must name a folder or a URL'),
   colors: atLeast(1).int('must be a whole number').max(16, 'must be at most 16'),
   edgeCapacityBytes: atLeast(1, ' byte'),

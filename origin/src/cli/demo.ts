@@ -12,9 +12,10 @@ import { packageFile } from '../package-files.js';
 import { layOutEdges, startEdges } from './demo/edges.js';
 import { keepFilled } from './demo/prefill.js';
 import { stockShelf } from './demo/shelf.js';
-import { listen } from './listen.js';
+import { listen, splitOptions } from './listen.js';
 import { SERVE_DEFAULTS, SERVE_SETTINGS, type ServeOptions } from './origin-settings.js';
 import { addSettings, withSettings } from './settings.js';
+import type { Stoppable } from './shutdown.js';
 
 const DEMO_DEFAULTS: Partial<ServeOptions> = {
   // Classes move within seconds, and every viewer is still heard from in each window.
@@ -34,7 +35,9 @@ export function addDemoCommand(program: Command): void {
   );
 }
 
-async function runDemo({ port, host, ...options }: Partial<ServeOptions>): Promise<void> {
+async function runDemo(given: Partial<ServeOptions>): Promise<void> {
+  // The demo is watched in a browser, so its terminal is kept for what goes wrong.
+  const [running, options] = splitOptions({ logLevel: 'warn', ...given });
   const page = packageFile('dist/demo/page');
   if (!existsSync(page)) throw new InputError('demo', 'the demo is not built; run npm run build');
   if (options.topology) {
@@ -60,11 +63,14 @@ async function runDemo({ port, host, ...options }: Partial<ServeOptions>): Promi
   await origin.ready;
 
   const stopping = new AbortController();
-  const nodes: { close(): Promise<void> }[] = [origin];
+  const nodes: Stoppable[] = [origin];
   const app = express().disable('x-powered-by').use(origin, express.static(page));
-  const url = await listen(app, { port, host }, async () => {
-    stopping.abort();
-    await Promise.all(nodes.map((node) => node.close()));
+  const url = await listen(app, running, {
+    async drain() {
+      stopping.abort();
+      await Promise.all(nodes.map((node) => node.drain()));
+    },
+    close: async () => void (await Promise.all(nodes.map((node) => node.close()))),
   });
 
   // Not every system connects to the address that means all of them.

@@ -1,13 +1,18 @@
 import { PLACEMENTS, POLICY_NAMES } from '../cache/index.js';
 import { EDGE_DEFAULTS, type EdgeOptions } from '../edge/options.js';
-import { type Address, ADDRESS_DEFAULTS, ADDRESS_SETTINGS } from './listen.js';
+import {
+  ADDRESS_SETTINGS,
+  OPERATION_SETTINGS,
+  PROCESS_DEFAULTS,
+  type ProcessOptions,
+} from './listen.js';
 import { SERVE_SETTINGS } from './origin-settings.js';
 import { choice, duration, type Settings, size, text, toggle } from './settings.js';
 
-export type EdgeCommandOptions = Address & EdgeOptions;
+export type EdgeCommandOptions = ProcessOptions & EdgeOptions;
 
 export const EDGE_COMMAND_DEFAULTS: Partial<EdgeCommandOptions> = {
-  ...ADDRESS_DEFAULTS,
+  ...PROCESS_DEFAULTS,
   ...EDGE_DEFAULTS,
 };
 
@@ -52,4 +57,5 @@ export const EDGE_SETTINGS: Settings<EdgeCommandOptions> = {
     help: 'how long the upstream may be silent',
   },
   peerTimeoutMs: { flag: 'peer-timeout', kind: duration, help: 'how long a peer may be silent' },
+  ...OPERATION_SETTINGS,
 };

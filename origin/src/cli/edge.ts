@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { createEdge } from '../http/edge.js';
 import { EDGE_COMMAND_DEFAULTS, EDGE_SETTINGS } from './edge-settings.js';
-import { listen } from './listen.js';
+import { listen, splitOptions } from './listen.js';
 import { addSettings, withSettings } from './settings.js';
 
 export function addEdgeCommand(program: Command): void {
@@ -11,10 +11,11 @@ export function addEdgeCommand(program: Command): void {
     .argument('<upstream>', 'URL of the origin, or of the next edge toward it');
 
   addSettings(command, EDGE_SETTINGS, EDGE_COMMAND_DEFAULTS).action((upstream: string) =>
-    withSettings(command, EDGE_SETTINGS, async ({ port, host, ...options }) => {
+    withSettings(command, EDGE_SETTINGS, async (given) => {
+      const [running, options] = splitOptions(given);
       const edge = createEdge({ ...options, upstream });
       await edge.ready;
-      const url = await listen(edge, { port, host }, () => edge.close());
+      const url = await listen(edge, running, edge);
       console.log(`Caching ${upstream} at ${url}`);
     }),
   );

@@ -1,25 +1,84 @@
 import { once } from 'node:events';
-import { createServer, type RequestListener } from 'node:http';
+import type { RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { InputError, messageOf } from '../errors.js';
-import { endTakenSockets } from '../http/upgrades.js';
+import { createLimitedServer } from '../http/operation/limits.js';
+import type { OperationOptions } from '../http/operation/options.js';
 import { OptionError } from '../option-checks.js';
-import { count, type Settings, text } from './settings.js';
+import { LOG_LEVELS, type LogOptions, type Logs, openLogs } from './log.js';
+import { choice, count, duration, type Settings, text, toggle } from './settings.js';
+import {
+  SHUTDOWN_DEFAULTS,
+  type ShutdownOptions,
+  stopOnSignal,
+  type Stoppable,
+} from './shutdown.js';
 
-export interface Address {
+/** What a command adds to the options of the node that it runs. */
+export interface ProcessOptions extends LogOptions, ShutdownOptions {
   port: number;
   host: string;
 }
 
-export const ADDRESS_DEFAULTS: Address = { port: 8080, host: '127.0.0.1' };
+export const PROCESS_DEFAULTS = {
+  port: 8080,
+  host: '127.0.0.1',
+  logLevel: 'info',
+  ...SHUTDOWN_DEFAULTS,
+};
 
-export const ADDRESS_SETTINGS: Settings<Address> = {
+export const ADDRESS_SETTINGS: Settings<ProcessOptions> = {
   port: { flag: 'port', kind: count, help: 'port to listen on; 0 picks a free one' },
   host: { flag: 'host', kind: text('address'), help: 'address to listen on' },
 };
 
-/** How long responses under way get to finish after a signal. */
-const DRAIN_MS = 3000;
+export const OPERATION_SETTINGS: Settings<ProcessOptions & OperationOptions> = {
+  adminToken: {
+    flag: 'admin-token',
+    kind: text('text'),
+    help: 'opens status, metrics and purge; best set as PACELINE_ADMIN_TOKEN',
+  },
+  logLevel: {
+    flag: 'log-level',
+    kind: { ...choice(LOG_LEVELS), placeholder: 'level' },
+    help: LOG_LEVELS.join(', '),
+  },
+  accessLog: {
+    flag: 'access-log',
+    kind: text('file'),
+    help: 'log each request as JSON; - is standard output',
+  },
+  maxRequestRate: {
+    flag: 'max-request-rate',
+    kind: count,
+    help: 'requests a second from any one address; 0 for no limit',
+  },
+  trustProxy: { flag: 'trust-proxy', kind: toggle, help: 'take addresses from X-Forwarded-For' },
+  drainDelayMs: {
+    flag: 'drain-delay',
+    kind: duration,
+    help: 'how long to keep accepting after a signal',
+  },
+  drainTimeoutMs: {
+    flag: 'drain-timeout',
+    kind: duration,
+    help: 'how long responses then get to finish',
+  },
+};
+
+type Running = Partial<ProcessOptions> & { logs: Logs };
+
+/** Opens the logs, and parts the options of the process from those of its node. */
+export function splitOptions<Options extends Partial<ProcessOptions>>(
+  all: Options,
+): [Running, Omit<Options, keyof ProcessOptions> & Logs['hooks']] {
+  const { port, host, logLevel, accessLog, drainDelayMs, drainTimeoutMs, ...options } = all;
+  const logs = openLogs({ logLevel, accessLog });
+  return [
+    { port, host, drainDelayMs, drainTimeoutMs, logs },
+    { ...options, ...logs.hooks },
+  ];
+}
 
 const MENDS: Record<string, string> = {
   EADDRINUSE: 'the port is in use; choose another with --port',
@@ -28,11 +87,11 @@ const MENDS: Record<string, string> = {
   ENOTFOUND: 'no such host; check --host',
 };
 
-/** Serves `handler` until SIGINT or SIGTERM, then calls `close`. Returns the URL it is at. */
+/** Serves `handler` until SIGINT or SIGTERM, then stops `node`. Returns the URL it is at. */
 export async function listen(
   handler: RequestListener,
-  { port = ADDRESS_DEFAULTS.port, host = ADDRESS_DEFAULTS.host }: Partial<Address>,
-  close: () => Promise<void>,
+  { port = PROCESS_DEFAULTS.port, host = PROCESS_DEFAULTS.host, logs, ...shutdown }: Running,
+  node: Stoppable,
 ): Promise<string> {
   if (!Number.isInteger(port) || port < 0 || port > 65535) {
     throw new OptionError('port', 'must be a whole number from 0 to 65535');
@@ -40,7 +99,7 @@ export async function listen(
   // Node takes an empty host for every interface.
   if (!host.trim()) throw new OptionError('host', 'must name an address, such as 127.0.0.1');
 
-  const server = createServer(handler);
+  const server = createLimitedServer(handler);
   try {
     await once(server.listen(port, host), 'listening');
   } catch (error) {
@@ -48,11 +107,8 @@ export async function listen(
     throw new InputError('listen', `cannot listen on ${host}:${port}: ${mend}`);
   }
 
-  const stop = (): void => {
-    server.close(() => void close().finally(() => process.exit()));
-    endTakenSockets(server);
-    setTimeout(() => server.closeAllConnections(), DRAIN_MS).unref();
-  };
-  process.once('SIGINT', stop).once('SIGTERM', stop);
-  return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
+  stopOnSignal(server, node, logs, shutdown);
+  const url = `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
+  logs.log.info({ url, pid: process.pid }, 'listening');
+  return url;
 }

@@ -1,12 +1,17 @@
 import { AUDIO_MODES } from '../mp4/retime/options.js';
 import { ORIGIN_DEFAULTS, type OriginOptions } from '../options.js';
 import { PACING_MODES } from '../pacing/options.js';
-import { type Address, ADDRESS_DEFAULTS, ADDRESS_SETTINGS } from './listen.js';
+import {
+  ADDRESS_SETTINGS,
+  OPERATION_SETTINGS,
+  PROCESS_DEFAULTS,
+  type ProcessOptions,
+} from './listen.js';
 import { choice, count, duration, type Settings, size, text, toggle } from './settings.js';
 
-export type ServeOptions = Address & OriginOptions;
+export type ServeOptions = ProcessOptions & OriginOptions;
 
-export const SERVE_DEFAULTS: Partial<ServeOptions> = { ...ADDRESS_DEFAULTS, ...ORIGIN_DEFAULTS };
+export const SERVE_DEFAULTS: Partial<ServeOptions> = { ...PROCESS_DEFAULTS, ...ORIGIN_DEFAULTS };
 
 export const SERVE_SETTINGS: Settings<ServeOptions> = {
   ...ADDRESS_SETTINGS,
@@ -72,4 +77,5 @@ export const SERVE_SETTINGS: Settings<ServeOptions> = {
   },
   ffmpegPath: { flag: 'ffmpeg', kind: text('path'), help: 'the ffmpeg program, if not on PATH' },
   audioCacheBytes: { flag: 'audio-cache', kind: size, help: 'how much retimed sound is kept' },
+  ...OPERATION_SETTINGS,
 };

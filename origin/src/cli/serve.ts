@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { createOrigin } from '../http/origin.js';
-import { listen } from './listen.js';
+import { listen, splitOptions } from './listen.js';
+import { scrub } from './log.js';
 import { SERVE_DEFAULTS, SERVE_SETTINGS } from './origin-settings.js';
 import { addSettings, withSettings } from './settings.js';
 
@@ -14,12 +15,15 @@ export function addServeCommand(program: Command): void {
     );
 
   addSettings(command, SERVE_SETTINGS, SERVE_DEFAULTS).action((source: string) =>
-    withSettings(command, SERVE_SETTINGS, async ({ port, host, ...options }) => {
+    withSettings(command, SERVE_SETTINGS, async (given) => {
+      const [running, options] = splitOptions(given);
       const origin = createOrigin({ ...options, source });
       await origin.ready;
-      const url = await listen(origin, { port, host }, () => origin.close());
+      const url = await listen(origin, running, origin);
       const when = /^https?:/i.test(source) ? ' once they are played' : '';
-      console.log(`Serving ${source} at ${url}\nIts titles are listed at /api/titles${when}.`);
+      console.log(
+        `Serving ${scrub(source)} at ${url}\nIts titles are listed at /api/titles${when}.`,
+      );
     }),
   );
 }

@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import { type Placement, PLACEMENTS, POLICY_NAMES, type PolicyName } from '../cache/index.js';
+import { OPERATION_SHAPE, type OperationOptions } from '../http/operation/options.js';
 import { atLeast, callback, flag, oneOf, OptionError, resolveOptions } from '../option-checks.js';
 import { AUDIENCE_DEFAULTS, AUDIENCE_SHAPE, type AudienceOptions } from './audience/options.js';
 
-export interface EdgeOptions extends AudienceOptions {
+export interface EdgeOptions extends AudienceOptions, OperationOptions {
   /** The origin, or the next edge toward it. It may have a path. */
   upstream: string;
   /** Must differ from that of every other edge. Random unless given. */
@@ -37,7 +38,7 @@ export interface EdgeOptions extends AudienceOptions {
   onProblem?: (error: Error) => void;
 }
 
-type Unset = 'color' | 'policy' | 'topology';
+type Unset = 'color' | 'policy' | 'topology' | keyof OperationOptions;
 export type EdgeSettings = Required<Omit<EdgeOptions, Unset>> & Pick<EdgeOptions, Unset>;
 
 export const EDGE_DEFAULTS = {
@@ -77,6 +78,7 @@ const wholeBytes = atLeast(1024, ' bytes')
 
 const SCHEMA = z.strictObject({
   ...AUDIENCE_SHAPE,
+  ...OPERATION_SHAPE,
   upstream: z.string(URL_FORM).refine(isServerUrl, URL_FORM),
   name: z.string(NAME_FORM).min(1, NAME_FORM).max(64, NAME_FORM),
   color: z

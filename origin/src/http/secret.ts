@@ -8,7 +8,11 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 /** Whether a request comes from one of our own nodes. With no secret set, none does. */
 export function hasSecret({ headers }: IncomingMessage, secret: string | undefined): boolean {
   const given = headers[SECRET_HEADER];
-  return !!secret && typeof given === 'string' && timingSafeEqual(digest(given), digest(secret));
+  return !!secret && typeof given === 'string' && isSameSecret(given, secret);
+}
+
+export function isSameSecret(given: string, secret: string): boolean {
+  return timingSafeEqual(digest(given), digest(secret));
 }
 
 export function secretHeaders(secret: string | undefined): Record<string, string> {

@@ -14,6 +14,7 @@ export interface DemoEdge {
 export interface RunningEdges {
   /** The edges, and their statistics at `/demo/edges`. */
   routes: Router;
+  drain(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -40,6 +41,8 @@ export async function startEdges(
     edge: createEdge({
       ...Object.fromEntries(shared),
       upstream: url,
+      adminToken: settings.adminToken,
+      onProblem: settings.onProblem,
       name: place.name,
       cacheSizeBytes: capacityBytes,
       windowMs,
@@ -60,6 +63,9 @@ export async function startEdges(
   for (const { path, edge } of edges) routes.use(path, bypassBrowserCache, edge);
   return {
     routes,
+    async drain() {
+      await Promise.all(edges.map(({ edge }) => edge.drain()));
+    },
     async close() {
       await Promise.all(edges.map(({ edge }) => edge.close()));
     },

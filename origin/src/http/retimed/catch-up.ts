@@ -10,7 +10,7 @@ import {
 } from '../../mp4/package/index.js';
 import { RUN_RATE, type Runs, type StreamRetimer } from '../../mp4/retimed-streams/index.js';
 import type { OriginSettings } from '../../options.js';
-import type { Pacer } from '../../pacing/pacer.js';
+import type { Pacing } from '../../state/index.js';
 import { keepFor, ONE_VIEWER } from '../cache-control.js';
 import { RequestError } from '../errors.js';
 import { findStream, type Form, mediaBody, type MediaPath, notFound } from './form.js';
@@ -23,7 +23,7 @@ export class CatchUp {
 
   constructor(
     private readonly retimer: StreamRetimer,
-    private readonly pacer: Pacer,
+    private readonly pacer: Pacing,
     private readonly settings: OriginSettings,
   ) {}
 

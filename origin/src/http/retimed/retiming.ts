@@ -4,7 +4,7 @@ import { Ffmpeg } from '../../mp4/ffmpeg/index.js';
 import { parsePackagePath } from '../../mp4/package/index.js';
 import { StreamRetimer } from '../../mp4/retimed-streams/index.js';
 import type { OriginSettings } from '../../options.js';
-import type { Pacer } from '../../pacing/pacer.js';
+import type { Pacing } from '../../state/index.js';
 import { keepFor } from '../cache-control.js';
 import { RequestError } from '../errors.js';
 import { CatchUp } from './catch-up.js';
@@ -24,7 +24,7 @@ export class Retiming {
 
   constructor(
     private readonly library: Library,
-    pacer: Pacer,
+    pacer: Pacing,
     private readonly settings: OriginSettings,
   ) {
     this.#retimer = new StreamRetimer({
