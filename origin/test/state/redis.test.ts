@@ -1,6 +1,6 @@
 import { createClient } from 'redis';
 import { expect, onTestFinished, test } from 'vitest';
-import { open, redisFor, standings, TITLES, until, untilJoined, watch } from './rig.js';
+import { open, redisFor, standings, TITLES, until, untilFirst, untilJoined, watch } from './rig.js';
 
 const KEY = 'paceline:v1:0:popularity';
 
@@ -9,8 +9,6 @@ async function inspect({ url }) {
   onTestFinished(() => void (client.isOpen && client.destroy()));
   return client.connect();
 }
-
-const untilFirst = (state, id) => until(() => expect(state.tagger.standing(id).rank).toBe(1));
 
 test('origins that start with no Redis work alone, then agree on tags with no version falling', async (context) => {
   const redis = await redisFor(context);

@@ -48,6 +48,9 @@ export function watch(state, titleId, viewers) {
   for (let n = 0; n < viewers; n++) state.tagger.countViewer(titleId, `viewer-${n}`, now());
 }
 
+export const untilFirst = (state, id) =>
+  until(() => expect(state.tagger.standing(id)).toMatchObject({ rank: 1, tag: '1111' }));
+
 export const standings = (state) => TITLES.map(({ id }) => state.tagger.standing(id));
 
 /** A player that obeys its hints, on a clock of its own. Its reports go to `nodes` in turn. */

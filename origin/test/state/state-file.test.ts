@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeState, encodeState } from '../../src/state/saved-state.js';
 import { folderOf } from '../support/origin.js';
-import { open, standings, until, watch } from './rig.js';
+import { open, standings, until, untilFirst, watch } from './rig.js';
 
 /** Never edit it: it stands for the files that users have. A new format gets a new fixture. */
 const V1 = readFileSync(new URL('fixtures/popularity-v1.json', import.meta.url), 'utf8');
@@ -15,7 +15,7 @@ test('ranks, tags and versions outlast a restart', async () => {
   const stateDir = join(folderOf(), 'not', 'there', 'yet');
   const first = await open({ stateDir });
   watch(first, 'h', 50);
-  await until(() => expect(first.tagger.standing('h').rank).toBe(1));
+  await untilFirst(first, 'h');
   await first.close();
   expect(standings(await open({ stateDir }))).toEqual(standings(first));
   expect(readdirSync(stateDir)).toEqual([NAME]);

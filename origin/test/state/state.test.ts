@@ -47,14 +47,17 @@ const newRoom = () => makeRoom({ control: 'anyone', waitMs: 0 }, now()).id;
 
 describe.each(Object.entries(KINDS))('state in %s', (_, start) => {
   test('counts a viewer once wherever it is seen, and gives one tag everywhere', async (context) => {
-    const [a, b] = await start(context, { windowMs: 1500 });
+    const [a, b] = await start(context, { windowMs: 1200 });
+    // Begins as a window does, so that all of it falls in one. That makes half of an estimate.
+    watch(a, 'f', 1);
+    await until(() => expect(a.tagger.standing('f').viewings).toBe(1));
     watch(a, 'h', 30);
     watch(b, 'h', 40);
     a.tagger.countViewings('g', 2.5, now());
     b.tagger.countViewings('g', 4, now());
 
-    await until(() => expect(b.tagger.standing('h')).toMatchObject({ rank: 1, viewings: 40 }));
-    expect(b.tagger.standing('g')).toMatchObject({ rank: 2, viewings: 6.5 });
+    await until(() => expect(b.tagger.standing('h')).toMatchObject({ rank: 1, viewings: 40 / 2 }));
+    expect(b.tagger.standing('g')).toMatchObject({ rank: 2, viewings: 6.5 / 2 });
     await until(() => expect(standings(b)).toEqual(standings(a)));
     expect([...a.problems, ...b.problems]).toEqual([]);
   });
