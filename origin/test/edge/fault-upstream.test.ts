@@ -29,7 +29,8 @@ const chunkOf = (bytes) => [`${bytes.length.toString(16)}\r\n`, bytes, '\r\n'];
 
 /** Each writes to the bare socket. `seen` settles once the viewer has bytes. */
 const FAULTS = {
-  'resets before its head': (socket) => socket.resetAndDestroy(),
+  'resets within its head': (socket, { head }) =>
+    socket.write(head().slice(0, 40), () => socket.resetAndDestroy()),
   'resets in mid-body': async (socket, { head, half }, seen) => {
     send(socket, head(), half);
     await seen;
@@ -80,7 +81,9 @@ describe.each(SHAPES)('an edge fetching a %s file', (shape, options, faultyCall)
     const file = fileOf(SIZE);
     const upstreamTimeoutMs = name.startsWith('stalls') ? 1000 : 10_000;
     const edge = await startFaulty(file, fault, faultyCall, { ...options, upstreamTimeoutMs });
-    expect(['cut', 'refused']).toContain(verdictOn(await edge.watch(), file.body));
+    // With no head yet, the edge is free to ask again.
+    const allowed = ['cut', 'refused', ...(name.endsWith('its head') ? ['exact'] : [])];
+    expect(allowed).toContain(verdictOn(await edge.watch(), file.body));
     expect(await verdictAt(edge, file.body)).toBe('exact');
     expect(await verdictAt(await edge.restart(), file.body)).toBe('exact');
   });
