@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { type EdgeInfo, isTag } from '../../sdk/src/protocol/index.js';
-import { OPERATION_SHAPE, type OperationOptions } from './http/operation/options.js';
+import { OPERATION_SHAPE, type OperationOptions } from './operation-options.js';
 import { AUDIO_MODES, type AudioMode } from './mp4/retime/options.js';
 import { atLeast, callback, flag, oneOf, resolveOptions, secret } from './option-checks.js';
 import {

@@ -3,7 +3,7 @@ import type { RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { InputError, messageOf } from '../errors.js';
 import { createLimitedServer } from '../http/operation/limits.js';
-import type { OperationOptions } from '../http/operation/options.js';
+import type { OperationOptions } from '../operation-options.js';
 import { OptionError } from '../option-checks.js';
 import { LOG_LEVELS, type LogOptions, type Logs, openLogs } from './log.js';
 import { choice, count, duration, type Settings, text, toggle } from './settings.js';

@@ -1,7 +1,7 @@
 /** A server's JSON logs: events on standard error, and requests where `--access-log` says. */
 import { openSync, closeSync } from 'node:fs';
 import { destination, type Logger, pino } from 'pino';
-import type { RequestLine } from '../http/operation/access-log.js';
+import type { RequestLine } from '../operation-options.js';
 import { fileError } from '../input-files.js';
 import { OptionError } from '../option-checks.js';
 

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import { type Placement, PLACEMENTS, POLICY_NAMES, type PolicyName } from '../cache/index.js';
-import { OPERATION_SHAPE, type OperationOptions } from '../http/operation/options.js';
+import { OPERATION_SHAPE, type OperationOptions } from '../operation-options.js';
 import { atLeast, callback, flag, oneOf, OptionError, resolveOptions } from '../option-checks.js';
 import { AUDIENCE_DEFAULTS, AUDIENCE_SHAPE, type AudienceOptions } from './audience/options.js';
 

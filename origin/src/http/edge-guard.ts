@@ -2,15 +2,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Agent, type Dispatcher } from 'undici';
 import { WebSocketServer } from 'ws';
+import type { Authorize } from '../operation-options.js';
 import { refuse } from '../rooms/connection.js';
 import { REFUSALS } from '../rooms/refusals.js';
 import { RequestError } from './errors.js';
-import {
-  adoptTerms,
-  type Authorize,
-  authorizeMedia,
-  keepFromCaches,
-} from './operation/authorize.js';
+import { adoptTerms, authorizeMedia, keepFromCaches } from './operation/authorize.js';
 import { takeSocket, wantsWebSocket } from './upgrades.js';
 
 const ROOM_PATH = /^\/api\/rooms(?:\/([^/]*))?\/?$/i;

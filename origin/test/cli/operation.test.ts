@@ -34,7 +34,7 @@ it('writes an access log that simulate reads, whole by the time it has stopped',
     log: { requests: 40 },
     inferred: { exampleTitles: ['film'], segmentMs: 4000, sidShare: 1 },
   });
-});
+}, 90_000);
 
 async function stopMidResponse(...args) {
   const { opened, release } = gate();

@@ -2,30 +2,9 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { decodeSid } from '../../../../sdk/src/protocol/index.js';
 import type { Fields } from '../../edge/fields.js';
 import { decodePlacement } from '../../library/placement-header.js';
+import type { RequestLine } from '../../operation-options.js';
 import { readCmcd } from '../reports.js';
 import { beforeHead } from './before-head.js';
-
-/** One request, in the form that `simulate --log` reads. */
-export interface RequestLine {
-  /** When it arrived, in milliseconds since 1970. */
-  time: number;
-  method: string;
-  /** With no query but `rate`, and no room id. */
-  url: string;
-  /** 499 if the client left before any answer. */
-  status: number;
-  /** Of the body, as far as it was sent. */
-  bytes: number;
-  client: string;
-  userAgent?: string;
-  sid?: string;
-  title?: string;
-  rendition?: string;
-  /** The segment's place in its title. */
-  startMs?: number;
-  durationMs?: number;
-  range?: string;
-}
 
 const MAX_FIELD_LENGTH = 1024;
 

@@ -5,18 +5,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type Fields, joined, membersOf } from '../../edge/fields.js';
 import { isPersonal } from '../../library/upstream/freshness.js';
+import type { Authorize } from '../../operation-options.js';
 import { RequestError } from '../errors.js';
 import { beforeHead } from './before-head.js';
-
-/** What a request is for. */
-export type Access =
-  /** `path` is decoded, with neither mount prefix nor query: `/media/film/0.ts`. */
-  | { kind: 'media'; path: string }
-  /** With no `roomId`, the request is to make a room. */
-  | { kind: 'room'; roomId?: string };
-
-/** Only `true` lets the request through. */
-export type Authorize = (request: IncomingMessage, access: Access) => boolean | Promise<boolean>;
 
 const TERMS_FIELD = 'paceline-cache-control';
 /** A CDN would obey these ahead of `Cache-Control`. */

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Registry } from 'prom-client';
 import { now } from '../../clock.js';
+import type { OperationOptions } from '../../operation-options.js';
 import { sendError } from '../errors.js';
 import { sendJson } from '../send-json.js';
 import { startLine } from './access-log.js';
@@ -14,7 +15,6 @@ import {
   type Reading,
   trafficReadings,
 } from './metrics.js';
-import type { OperationOptions } from './options.js';
 import { RateLimit } from './rate-limit.js';
 import { renderStatus } from './status-page.js';
 import type { Purged, Status } from './status.js';

@@ -13,7 +13,7 @@ export interface Reading {
   name: string;
   help: string;
   type?: 'histogram';
-  read(): number | Sample[];
+  read: () => number | Sample[];
 }
 
 /** One for each node, as a process may hold several. */

@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { LRUCache } from 'lru-cache';
+import type { OperationOptions } from '../../operation-options.js';
 import { hasSecret } from '../secret.js';
 import { addressOf, cameThroughProxy, isLoopback, subscriberOf } from './client.js';
-import type { OperationOptions } from './options.js';
 
 /** A viewer makes about one request a second, so this is a campus behind one address. */
 const DEFAULT_RATE = 1000;

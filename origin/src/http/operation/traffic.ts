@@ -8,7 +8,7 @@ export const FIRST_BYTE_BOUNDS_MS = [1, 5, 25, 100, 250, 1000, 5000, Infinity];
 /** What nginx logs for a client that left before any answer. */
 const CLIENT_LEFT = 499;
 
-type Writer = (this: ServerResponse, chunk?: unknown, second?: unknown, third?: unknown) => never;
+type Writer = (chunk?: unknown, second?: unknown, third?: unknown) => unknown;
 
 /** What one route has answered, in plain numbers that cost a hit next to nothing. */
 export class Traffic {
@@ -39,8 +39,9 @@ export class Traffic {
         return write.call(response, chunk, second, third);
       };
     };
-    response.write = counting(response.write as Writer);
-    response.end = counting(response.end as Writer);
+    const writers = response as unknown as Record<'write' | 'end', Writer>;
+    writers.write = counting(writers.write);
+    writers.end = counting(writers.end);
     response.on('close', () => {
       // A room's socket was answered outside HTTP.
       const unanswered = response.req.headers.upgrade ? 101 : CLIENT_LEFT;
