@@ -179,7 +179,7 @@ for (const player of Object.keys(FORMS) as (keyof typeof FORMS)[]) {
     const { room, left } = await setUp(player);
     for (const options of [{}, { room }]) {
       await page.evaluate(cycle, { times: CYCLES, options });
-            // Shaka keeps each stream's last request, and with it the filters that it passed through,
+      // Shaka keeps each stream's last request, and with it the filters that it passed through,
       // until it makes another. A seek beyond the buffer has it do so.
       await page.evaluate(() => {
         const { video } = window.stage.viewers.viewer!;
