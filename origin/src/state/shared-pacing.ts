@@ -4,6 +4,7 @@ import { clamp } from '../math.js';
 import type { PacingOptions } from '../pacing/options.js';
 import type { Pacer } from '../pacing/pacer.js';
 import type { PacedTitle } from '../pacing/strategy.js';
+import type { Work } from '../slices.js';
 import { type Cluster, EVERYONE } from './cluster.js';
 import { type Course, fixOf, nextCourse, shiftAlong } from './course.js';
 import type { Messages } from './messages.js';
@@ -66,7 +67,7 @@ export class SharedPacing implements Pacing {
   overview: Pacing['overview'] = (...args) => this.pacer.overview(...args);
 
   /** Lets go of viewers who have not been heard of. */
-  *sweeping(nowMs: number): Generator<void> {
+  *sweeping(nowMs: number): Work {
     let swept = 0;
     for (const [key, { heardAtMs }] of this.#courses) {
       if (nowMs - heardAtMs > FORGET_AFTER_MS) this.#courses.delete(key);

@@ -46,7 +46,10 @@ export class SharedTagging extends LocalTagging {
     cluster.handle('counts', (counts) => this.#count(counts));
     cluster.handle('versions', (versions) => this.#raise(new Map(versions)));
     cluster.handle('tags', (text, from) => {
-      if (from === cluster.senior) this.#adopt(decodeState(text));
+      if (from !== cluster.senior) return;
+      const snapshot = decodeState(text);
+      // With many titles each half takes milliseconds, so requests get a turn in between.
+      setImmediate(() => this.#adopt(snapshot));
     });
   }
 
