@@ -50,7 +50,7 @@ export class Pacer {
   private playingCount = 0;
   private readonly outlook: Outlook;
   private surveyDueMs = -Infinity;
-  private advancedAtMs = 0;
+  private latestMs = 0;
 
   constructor(private readonly options: PacerOptions) {
     this.outlook = new Outlook(options.capacityBytes);
@@ -62,6 +62,7 @@ export class Pacer {
    */
   report(title: PacedTitle, report: Report, nowMs: number, rendition?: string): Hint | undefined {
     const { sid, sn } = report;
+    this.latestMs = nowMs;
     let viewer = this.audiences.get(title.id)?.viewers.get(sid);
     if (!viewer && this.viewerCount >= this.options.maxViewers) return hint(report, 0);
     // Stock players may not number their reports at all, which reads as 0.
@@ -117,7 +118,7 @@ export class Pacer {
     }
   }
 
-  /** The most watched titles and their groups, hindmost first, as of the last `advance`. */
+  /** The most watched titles and their groups, hindmost first, as of the last report or plan. */
   overview(limit: number): TitleOverview[] {
     return [...this.audiences.values()]
       .filter(({ playing }) => playing.size > 0)
@@ -127,7 +128,7 @@ export class Pacer {
         id: title.id,
         durationMs: title.durationMs,
         viewers: playing.size,
-        groups: (strategy?.overview(this.advancedAtMs) ?? []).sort(
+        groups: (strategy?.overview(this.latestMs) ?? []).sort(
           (a, b) => a.positionMs - b.positionMs,
         ),
       }));
@@ -140,7 +141,7 @@ export class Pacer {
 
   /** `advance`, in steps between which reports can be answered. */
   *advancing(nowMs: number): Work {
-    this.advancedAtMs = nowMs;
+    this.latestMs = nowMs;
 
     const goneAfterMs = MISSED_REPORTS * this.options.reportIntervalMs;
     if (nowMs >= this.surveyDueMs && this.options.pacing === 'merge') {

@@ -72,7 +72,7 @@ describe('the socket of a room', () => {
     expect((await (await fetch(`${url}/api/info`)).json()).roomsUrl).toBe('rooms');
     const member = await expectWorking(url, (await createRoom(url)).id, `${origin.url}/video`);
     await edge.close();
-    expect(await member.closed).toBe(1006);
+    expect(await member.closed).toBe(1001);
   });
 
   it('is closed as going away by close(), through an edge too', async () => {
