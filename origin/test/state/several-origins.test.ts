@@ -25,8 +25,8 @@ const untilShared = (a, b) =>
   vi.waitFor(
     async () => {
       const { id } = await createRoom(a.url);
-      await join(a.url, id);
-      expect((await join(b.url, id)).welcome.members).toHaveLength(2);
+      await rejoin(a.url, id);
+      expect((await rejoin(b.url, id)).welcome.members).toHaveLength(2);
     },
     { interval: 100, timeout: 15_000 },
   );
