@@ -20,6 +20,8 @@ import { TierColoring } from './tier-coloring.js';
 const MAX_VIEWINGS_PER_CALL = 1e9;
 
 const RETAGS_AT_ONCE = 2000;
+const FORGOTTEN_VIEWINGS = 0.01;
+
 
 export interface TaggerOptions {
   colors: number;
@@ -119,7 +121,7 @@ export class Tagger {
     for (const saved of titles) {
       const entry = this.#entries.get(saved.id);
       if (entry) ranked.add(this.#adopt(entry, saved));
-      else this.#absent.set(saved.id, saved);
+      else this.#absent.set(saved.id, { ...saved });
       this.#version = Math.max(this.#version, saved.version, Math.floor(nowMs));
     }
     this.#ranked = [...new Set([...ranked, ...this.#ranked])];
@@ -155,7 +157,12 @@ export class Tagger {
       this.#windowStartMs = nowMs - (elapsedMs % this.#windowMs);
       this.#looksDone = 0;
       this.#viewers.clear();
-      if (closeWindow(this.#ranked, nowMs)) yield* this.#replanningUnlessChanged(nowMs);
+            if (!closeWindow(this.#ranked, nowMs)) return;
+      // An absent title fades as an unwatched one would, so that deleted ones are not saved forever.
+      for (const saved of this.#absent.values()) {
+        if ((saved.viewings /= 2) < FORGOTTEN_VIEWINGS) this.#absent.delete(saved.id);
+      }
+      yield* this.#replanningUnlessChanged(nowMs);
       return;
     }
     const looksDue = Math.floor((LOOKS_PER_WINDOW * elapsedMs) / this.#windowMs);

@@ -48,3 +48,15 @@ it('drops a plan under way when the library changes', () => {
       .map((standing) => standing?.tag),
   ).toEqual([...Array(5).fill('1111'), undefined]);
 });
+
+it('forgets, in time, saved titles that the library no longer has', () => {
+  const tagger = new Tagger(options, 0);
+  tagger.setTitles(titles.slice(0, 5), 0);
+  tagger.restore(watched().snapshot(), 0);
+  expect(tagger.snapshot().titles).toHaveLength(60);
+  for (let window = 1; window <= 30; window++) {
+    tagger.countViewings('t0', 1, window * 1000 - 1);
+    tagger.advance(window * 1000);
+  }
+  expect(tagger.snapshot().titles).toHaveLength(5);
+});
