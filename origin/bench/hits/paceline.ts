@@ -50,4 +50,4 @@ export async function startNode(args: string[], cwd?: string): Promise<Running> 
 }
 
 export const startPaceline = (args: string[], nodeArgs: string[] = []): Promise<Running> =>
-  startNode([...nodeArgs, bundle(), ...args, '--port', '0']);
+  startNode([...nodeArgs, bundle(), ...args, '--port', '0', '--log-level', 'error']);

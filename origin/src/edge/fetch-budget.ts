@@ -4,9 +4,9 @@ export const READ_AHEAD_BYTES = 64 * 1024;
 /** With its socket's buffers a fetch holds about 256 kB, so these come to 64 MB and 13%. */
 const BASE_FETCHES = 256;
 const CACHE_BYTES_PER_FETCH = 2_000_000;
-/** Thirty segments arriving at once, or two of the largest. */
-const BASE_BYTES = 32 * 2 ** 20;
-const SHARE_OF_CACHE = 0.1;
+/** These cost twice over, as what they evict waits for the garbage collector. */
+const BASE_BYTES = 16 * 2 ** 20;
+const SHARE_OF_CACHE = 0.05;
 
 export class BusyError extends Error {
   override name = 'BusyError';

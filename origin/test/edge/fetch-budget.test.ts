@@ -84,7 +84,7 @@ test('a body that there is no room to gather reaches each viewer, and is not sto
 
 test('a body of unknown length that outgrows the budget is read whole, and gives it back', async () => {
   const budget = new FetchBudget({ cacheSizeBytes: 0, maxWholeBytes: MIB });
-  expect(budget.take(31.5 * MIB)).toBe(true);
+  expect(budget.take(15.5 * MIB)).toBe(true);
   const { body } = fileOf(MIB);
   async function* source() {
     for (let at = 0; at < MIB; at += 4096) yield await body.subarray(at, at + 4096);
