@@ -6,6 +6,8 @@ import { advance, type Stream, StreamLine } from './streams.js';
 const MAX_STREAMS = 200_000;
 const MAX_TITLES = 20_000;
 const MAX_RENDITIONS = 64;
+/** To open or close a stream shifts its line. This many leave no gap to predict in any title. */
+const MAX_STREAMS_IN_LINE = 8192;
 
 /** For a segment of unknown length. Too long a guess does less harm than too short a one. */
 const LONG_SEGMENT_MS = 10_000;
@@ -99,8 +101,9 @@ export class Audience {
     rendition.arrivedMs = nowMs;
     // Two looks for each new stream, so that ended ones go faster than new ones come.
     this.#closeOneIfEnded(nowMs);
-    if (this.#streams.size >= MAX_STREAMS) return undefined;
-    const stream = (viewerId === undefined ? rendition.inferred : rendition.named).open(viewerId);
+    const line = viewerId === undefined ? rendition.inferred : rendition.named;
+    if (this.#streams.size >= MAX_STREAMS || line.size >= MAX_STREAMS_IN_LINE) return undefined;
+    const stream = line.open(viewerId);
     this.#streams.add(stream);
     return stream;
   }

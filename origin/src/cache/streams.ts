@@ -48,6 +48,10 @@ export class StreamLine {
   readonly #streams: Stream[] = [];
   #turns = 0;
 
+  get size(): number {
+    return this.#streams.length;
+  }
+
   open(viewerId: string | undefined): Stream {
     const stream = new Stream(this, viewerId);
     if (viewerId !== undefined) this.byViewer.set(viewerId, stream);

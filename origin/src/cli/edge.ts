@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { createEdge } from '../http/edge.js';
 import { EDGE_COMMAND_DEFAULTS, EDGE_SETTINGS } from './edge-settings.js';
@@ -13,6 +14,8 @@ export function addEdgeCommand(program: Command): void {
   addSettings(command, EDGE_SETTINGS, EDGE_COMMAND_DEFAULTS).action((upstream: string) =>
     withSettings(command, EDGE_SETTINGS, async (given) => {
       const [running, options] = splitOptions(given);
+      // Evicted bodies are freed only by a full collection, which V8 puts off for about 64 MB.
+      setFlagsFromString('--heap-growing-percent=10');
       const edge = createEdge({ ...options, upstream });
       await edge.ready;
       const url = await listen(edge, running, edge);

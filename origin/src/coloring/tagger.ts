@@ -22,7 +22,6 @@ const MAX_VIEWINGS_PER_CALL = 1e9;
 const RETAGS_AT_ONCE = 2000;
 const FORGOTTEN_VIEWINGS = 0.01;
 
-
 export interface TaggerOptions {
   colors: number;
   edgeCapacityBytes: number;
@@ -157,7 +156,7 @@ export class Tagger {
       this.#windowStartMs = nowMs - (elapsedMs % this.#windowMs);
       this.#looksDone = 0;
       this.#viewers.clear();
-            if (!closeWindow(this.#ranked, nowMs)) return;
+      if (!closeWindow(this.#ranked, nowMs)) return;
       // An absent title fades as an unwatched one would, so that deleted ones are not saved forever.
       for (const saved of this.#absent.values()) {
         if ((saved.viewings /= 2) < FORGOTTEN_VIEWINGS) this.#absent.delete(saved.id);

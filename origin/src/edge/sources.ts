@@ -38,6 +38,7 @@ export type Router = (tag: string, isUsable: (peer: Peer) => boolean) => Peer | 
 
 /** A peer that failed is left alone this long, so that few viewers wait for its timeout. */
 const PEER_REST_MS = 5000;
+const CLOSED_CODES = ['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'];
 
 /** The only servers that an edge talks to: its upstream and its peers. */
 export class Sources {
@@ -68,7 +69,13 @@ export class Sources {
   }
 
   async askUpstream(outgoing: Outgoing): Promise<Reply> {
-    const reply = await this.send(this.upstream, outgoing, false);
+    const reply = await this.send(this.upstream, outgoing, false).catch((error: unknown) => {
+      // A server may close an idle connection just as it is reused (RFC 9112, section 9.3.1).
+      const isClosed = CLOSED_CODES.includes((error as { code?: string }).code ?? '');
+      const isSafe = ['GET', 'HEAD'].includes(outgoing.method) && !outgoing.body;
+      if (!isClosed || !isSafe || outgoing.signal?.aborted) throw error;
+      return this.send(this.upstream, outgoing, false);
+    });
     this.upstreamIsEdge = /^\S+ paceline-/.test(membersOf(reply.fields.via).at(-1) ?? '');
     return reply;
   }

@@ -20,6 +20,7 @@ import { playedMsOf, watchedRendition } from '../library/played.js';
 import { FORWARD_BUFFER_MS } from '../pacing/options.js';
 import { Pacer } from '../pacing/pacer.js';
 import { repeat } from '../repeat.js';
+import { inSlices } from '../slices.js';
 import { allowAnyOrigin } from './cors.js';
 import { answerCounts } from './counts.js';
 import { sendError } from './errors.js';
@@ -57,7 +58,7 @@ export class EdgeAudience {
   readonly #life = new AbortController();
   /** The edge's name, in what a header may carry. */
   readonly #node: string;
-  readonly #pacer: Pacer;
+  readonly pacer: Pacer;
   readonly #uplink: Uplink;
   readonly #titles: KnownTitles;
   readonly #counts: CountSender | undefined;
@@ -68,7 +69,7 @@ export class EdgeAudience {
   ) {
     const { secret, onProblem } = settings;
     this.#node = settings.name.replace(/[^ -~]/g, '_');
-    const pacer = (this.#pacer = new Pacer({
+    const pacer = (this.pacer = new Pacer({
       ...settings,
       capacityBytes: settings.cacheSizeBytes,
     }));
@@ -85,7 +86,7 @@ export class EdgeAudience {
 
     const life = { signal: this.#life.signal, onProblem };
     repeat(
-      () => pacer.advance(now()),
+      () => inSlices(pacer.advancing(now())),
       () => settings.reportIntervalMs / 2,
       life,
     );
@@ -179,7 +180,7 @@ export class EdgeAudience {
       else if (playedMs) this.#counts?.tally.addPlayed(title.id, playedMs);
     }
     if (report) {
-      const hint = this.#pacer.report(title, report, arrivedAtMs, watchedRendition(placement));
+      const hint = this.pacer.report(title, report, arrivedAtMs, watchedRendition(placement));
       headers.push(...hintHeaders(hint, this.#node));
       if (hint && /[aefq]/.test(report.state)) this.hooks.onLeave(title.id, report.sid);
     }

@@ -88,7 +88,7 @@ class FolderLibrary implements Library {
   }
 
   async open(path: string): Promise<Asset | undefined> {
-        // No real file can lie below a known movie, and looking for one costs as much as packaging.
+    // No real file can lie below a known movie, and looking for one costs as much as packaging.
     const packaged = this.#packaging.locate(path) && (await this.#packaging.open(path));
     return packaged ?? (await openFile(this.root, path)) ?? this.#packaging.open(path);
   }

@@ -1,8 +1,6 @@
 import { now } from '../../clock.js';
 import type { EdgeSettings } from '../../edge/options.js';
 import type { Counters } from '../../edge/stats.js';
-import type { Pacer } from '../../pacing/pacer.js';
-import type { EdgeAudience } from '../edge-audience.js';
 import type { EdgeNode } from '../edge-node.js';
 import type { Operated } from './front-door.js';
 import { byLabel, type Reading } from './metrics.js';
@@ -15,9 +13,7 @@ export function operatedEdge(
   counters: Counters,
   media: Traffic,
 ): Operated {
-  const { store, color } = node;
-  const audience: EdgeAudience & { pacer?: Pick<Pacer, 'overview' | 'viewerCount'> } =
-    node.audience;
+  const { store, color, audience } = node;
   const startedAtMs = now();
   const metric = (suffix: string, help: string, read: Reading['read']): Reading => ({
     name: `paceline_${suffix}`,
@@ -48,13 +44,13 @@ export function operatedEdge(
         'Bytes handed to the edge above.',
         () => counters.movedUpBytes,
       ),
-      metric('viewers', 'Viewers in the pacer.', () => audience.pacer?.viewerCount ?? []),
+      metric('viewers', 'Viewers in the pacer.', () => audience.pacer.viewerCount),
     ],
     status() {
       const { hits, misses, upstreamBytes, peerBytes } = counters;
       const { sentBytes } = media;
       const held = Array.from(store.cache.titleIds(), (id) => ({ id }));
-      const watched = audience.pacer?.overview(TITLES_SHOWN) ?? [];
+      const watched = audience.pacer.overview(TITLES_SHOWN);
       const cache = {
         ...{ hits, misses, sentBytes },
         savedBytes: Math.max(sentBytes - upstreamBytes - peerBytes, 0),
@@ -67,7 +63,7 @@ export function operatedEdge(
         role: 'edge',
         name,
         uptimeMs: Math.round(now() - startedAtMs),
-        viewers: audience.pacer?.viewerCount ?? 0,
+        viewers: audience.pacer.viewerCount,
         sentBytes,
         titleCount: new Set([...watched, ...held].map(({ id }) => id)).size,
         titles: titleStatuses(watched, held, (id) => audience.tagOf(id)),
