@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { sendError } from '../http/errors.js';
 import { createOrigin } from '../http/origin.js';
 import { listen, splitOptions } from './listen.js';
 import { scrub } from './log.js';
@@ -18,7 +19,12 @@ export function addServeCommand(program: Command): void {
     withSettings(command, SERVE_SETTINGS, async (given) => {
       const [running, options] = splitOptions(given);
       const origin = createOrigin({ ...options, source });
+      // Only here: mounted in an application, the origin leaves other paths to it.
+      origin.use((_, response) =>
+        sendError(response, 404, 'Media is under /media/, and /api/titles lists it'),
+      );
       await origin.ready;
+
       const url = await listen(origin, running, origin);
       const when = /^https?:/i.test(source) ? ' once they are played' : '';
       console.log(

@@ -10,6 +10,7 @@ import { guard, isPersonal } from '../library/upstream/freshness.js';
 import type { UpstreamLibrary } from '../library/upstream/upstream.js';
 import type { Caller, Visit } from '../library/upstream/visit.js';
 import { tagManifest, type TagOptions } from '../manifest/index.js';
+import { encodePlacement } from '../library/placement-header.js';
 import { bytesBody } from './bytes-body.js';
 import { IMMUTABLE, keepFor } from './cache-control.js';
 import type { OriginContext } from './context.js';
@@ -71,6 +72,12 @@ class Delivery {
       else if (asset?.manifest) body = await this.manifests.get(asset, tagging, query);
       else if (asset) body = fileBody(asset, settings.maxAgeMs);
       else throw notFound();
+      // A segment's time is known only once its movie has been indexed, which opening it has done.
+      if (asset && this.#placement?.role === 'segment' && !this.#placement.track) {
+        this.#placement = library.locate(path) ?? this.#placement;
+        response.set(encodePlacement(this.#placement));
+      }
+
       stampRetimed(response, form?.retimed);
       if (!form) this.#sight();
       const limited = { ...body, cacheControl: limit(body.cacheControl) };

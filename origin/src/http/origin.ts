@@ -72,6 +72,8 @@ export function createOrigin(options: OriginOptions): Origin {
   ready.catch(() => undefined);
 
   const app = express().disable('x-powered-by').disable('etag');
+  if (settings.trustProxy) app.set('trust proxy', 1);
+
   claimUpgradesOf(() => lineageOf(app), life.signal);
   app.use((request, response, next) => {
     claimUpgrades(request);

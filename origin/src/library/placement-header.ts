@@ -43,7 +43,7 @@ export function decodePlacement(headers: Headers): Placement | undefined {
   try {
     const [title, segment] = [parseItem(titleField), parseItem(segmentField)];
     const role = among(ROLES, segment[0]);
-    const rendition = segment[1].get('rendition');
+    const rendition: unknown = segment[1].get('rendition');
     if (typeof title[0] !== 'string' || !role) return undefined;
     return {
       title: {
@@ -70,6 +70,6 @@ function among<T extends string>(names: readonly T[], token: unknown): T | undef
 }
 
 function numberOf([, parameters]: Item, key: string): number | undefined {
-  const value = parameters.get(key);
+  const value: unknown = parameters.get(key);
   return typeof value === 'number' ? value : undefined;
 }

@@ -20,6 +20,9 @@ it('takes a flag over a variable over the config file, on loopback, and stops on
     reportIntervalMs: 5000,
     reportOnSegments: true,
   });
+  expect(await (await fetch(url)).text()).toBe(
+    'Media is under /media/, and /api/titles lists it\n',
+  );
   child.kill('SIGTERM');
   expect(await once(child, 'exit')).toEqual([0, null]);
 });

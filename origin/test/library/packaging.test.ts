@@ -47,6 +47,15 @@ describe('a packaged MP4', () => {
     expect((await get(`/media/a.mp4/${segment.replace('0.m4s', '99.m4s')}`)).status).toBe(404);
   });
 
+  it('says where a segment lies even if it is the first thing asked for', async () => {
+    const first = await startOrigin({ 'a.mp4': await encode('64x36') });
+    const [playlist] = urisOf((await first.get('/media/a.mp4/index.m3u8')).text);
+    const segment = urisOf((await first.get(`/media/a.mp4/${playlist}`)).text)[1];
+    const restarted = await startOrigin({}, { source: first.folder });
+    const { headers } = await restarted.get(`/media/a.mp4/${segment}`);
+    expect(headers['paceline-segment']).toMatch(/;track=main;start=[1-9]/);
+  });
+
   it('gets new segment URLs when it is replaced, and the old ones are gone', async () => {
     const { get, folder } = await startOrigin({ 'a.mp4': await encode('64x36') });
     const [playlist] = urisOf((await get('/media/a.mp4/index.m3u8')).text);
