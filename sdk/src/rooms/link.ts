@@ -34,7 +34,7 @@ export interface Link {
 
 export function openLink(url: string, owner: LinkOwner): Link {
   let socket: WebSocket | undefined;
-  let clock = createClock();
+  const clock = createClock();
   let retryMs = FIRST_RETRY_MS;
   let pings = 0;
   /** Since when an answer has been due. Late timers, as in a hidden tab, are not silence. */
@@ -83,7 +83,7 @@ export function openLink(url: string, owner: LinkOwner): Link {
     }
     askedAtMs = undefined;
     // A restarted server may have another clock.
-    if (message?.type === 'welcome') clock = createClock();
+    if (message?.type === 'welcome') clock.recheck();
     if (message?.type === 'pong') clock.add(message.clientMs, message.serverMs, performance.now());
     if (message) owner.onMessage(message);
   };
