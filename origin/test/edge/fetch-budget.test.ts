@@ -17,7 +17,6 @@ test('past the limit on fetches, misses are refused, and hits and shared fetches
     { cacheSizeBytes: 1_000_000 },
   );
   await (await fetch(`${url}/stored`)).text();
-  const ended = seen.length;
   const waiting = Array.from({ length: 256 }, (_, at) => open(`${url}/${at}`));
   await expect.poll(() => seen.length, { timeout: 20_000 }).toBe(257);
 
@@ -54,6 +53,7 @@ test('a fetch gives up its place however it ends', async () => {
       await response?.body?.cancel().catch(() => undefined);
     }
   }
+  const ended = seen.length;
   const waiting = Array.from({ length: 256 }, (_, at) => open(`${url}/${at}`));
   await expect.poll(() => seen.length, { timeout: 20_000 }).toBe(ended + 256);
   release();
