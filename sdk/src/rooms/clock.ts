@@ -8,7 +8,7 @@ const ROUNDING_MS = 2;
 /** The server's clock, told from `performance.now()`, which no change of the system clock moves. */
 export interface Clock {
   add(sentMs: number, serverMs: number, receivedMs: number): void;
-    /** The server may be another. What is known stays, unless the next exchanges contradict it. */
+  /** The server may be another. What is known stays, unless the next exchanges contradict it. */
   recheck(): void;
   /** Undefined until there have been enough exchanges. */
   nowMs(): number | undefined;
@@ -41,7 +41,7 @@ export function createClock(): Clock {
       bounds.length = kept;
       aheadMs = (lowMs + highMs) / 2;
     },
-        recheck() {
+    recheck() {
       count = 0;
     },
     nowMs: () => (count < EXCHANGES_NEEDED ? undefined : performance.now() + aheadMs),
