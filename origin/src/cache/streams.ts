@@ -1,3 +1,5 @@
+import { clamp } from '../math.js';
+
 /** Neighbors compared in one look-up: enough to see past a few that have stalled or left. */
 const NEIGHBORS = 4;
 /** How long past its time a request may come before the stream counts as ended. */
@@ -120,7 +122,7 @@ export class StreamLine {
 export function advance(stream: Stream, startMs: number, durationMs: number, nowMs: number): void {
   if (stream.durationMs > 0 && stream.leadsTo(startMs)) {
     const gainedMs = startMs - stream.startMs - (nowMs - stream.askedMs);
-    stream.leadMs = Math.min(Math.max(stream.leadMs + gainedMs, 0), MAX_LEAD_MS);
+    stream.leadMs = clamp(stream.leadMs + gainedMs, 0, MAX_LEAD_MS);
   } else {
     stream.leadMs = 0;
     stream.sinceMs = nowMs;

@@ -1,4 +1,6 @@
 import { NUDGE } from '../../../sdk/src/protocol/index.js';
+import { clamp } from '../math.js';
+
 import { lastingMs, type Move, type Stop, type Terms } from './merge-tree.js';
 
 /**
@@ -36,7 +38,7 @@ function approach(
   // A step stops paying when the room that it frees would no longer be used for long enough.
   const stepMs = Math.max(0, Math.min(gapMs, (leftMs - pricePerMs * bridgedMs) * NUDGE));
   const wishMs = stop.phaseMs + Math.sign(toward.phaseMs - stop.phaseMs) * stepMs;
-  const targetMs = Math.min(Math.max(wishMs, stop.lowestMs), stop.highestMs);
+  const targetMs = clamp(wishMs, stop.lowestMs, stop.highestMs);
   const movedMs = Math.abs(targetMs - stop.phaseMs);
 
   const unbridgedMs = Math.max(0, gapMs - bridgedMs);

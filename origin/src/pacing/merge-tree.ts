@@ -7,6 +7,7 @@
  * being moved one way to meet one neighbor and back again to meet the next.
  */
 import { NUDGE } from '../../../sdk/src/protocol/index.js';
+import { clamp } from '../math.js';
 
 /** The most groups in one tree. Time grows with its square, and wider trees saved no more in simulation. */
 const MAX_TREE = 5;
@@ -125,7 +126,7 @@ function planRun(
   ];
 
   for (const wishMs of wishesMs) {
-    const phaseMs = Math.min(Math.max(wishMs, lowestMs), highestMs);
+    const phaseMs = clamp(wishMs, lowestMs, highestMs);
     if (run.trees.some((tree) => tree.phaseMs === phaseMs)) continue;
     const tree: Tree = { first, phaseMs, readyMs: 0, valueMs: -Infinity };
     for (let split = first; split < last; split++) {
